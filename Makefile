@@ -16,7 +16,7 @@ demo: install
 	@$(BIN)/fairbit demo
 
 install: .venv/.run
-	@$(BIN)/python -c 'from fairbit.chain.artifacts import load_all; load_all()'
+	@$(BIN)/python -c 'from fairbit.artifacts.loader import load_all; load_all()'
 
 setup: .venv/.test build/formatter/.ready tools/node_modules/.ready $(CHAINLINK)/.ready browser
 

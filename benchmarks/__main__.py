@@ -38,7 +38,7 @@ def main(names: list[str]) -> int:
         sys.exit(f"no benchmark {', '.join(unknown)}: choose from {', '.join(NAMES)}")
     missed = 0
     for name in names or NAMES:
-        report: Report = importlib.import_module(f"benchmarks.{name}").run()
+        report: Report = importlib.import_module(f"benchmarks.measurements.{name}").run()
         print(report.markdown(), flush=True)
         publish(name, report)
         missed += sum(not figure.met for figure in report.figures)

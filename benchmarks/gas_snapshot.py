@@ -5,12 +5,12 @@ from pathlib import Path
 
 from eth_utils.crypto import keccak
 
-from benchmarks.generator_gas import serve
-from benchmarks.table import WINDOW, Table, address_of, open_repeatable_table
+from benchmarks.measurements.generator_gas import serve
+from benchmarks.rigs.table import WINDOW, Table, address_of, open_repeatable_table
+from fairbit.bindings.abi import Contract
 from fairbit.chain.addresses import ZERO_ADDRESS
-from fairbit.chain.contract import Contract
 from fairbit.chain.rpc import Receipt
-from fairbit.node.seed import Secrets
+from fairbit.node.seats.secrets import Secrets
 from tests.rigs.testnet import ETHER
 
 SNAPSHOT = Path(__file__).with_suffix(".txt")

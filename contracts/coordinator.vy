@@ -14,11 +14,11 @@
 
 from .interfaces import ICoordinator
 from .interfaces import IGenerator
-from .modules import accounts
-from .modules import callbacks
-from .modules import pricing
-from .modules import rounds
-from .modules import subscriptions
+from .coordinator import accounts
+from .coordinator import callbacks
+from .coordinator import pricing
+from .coordinator import rounds
+from .coordinator import subscriptions
 
 initializes: accounts
 initializes: pricing

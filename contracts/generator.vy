@@ -15,8 +15,8 @@
      none. The single call reverts with that text, and the batch logs it.
 """
 
-from .modules import records
-from .modules import tally
+from .generator import records
+from .generator import tally
 
 initializes: records
 initializes: tally

@@ -28,9 +28,9 @@ def test_a_default_request_pays_four_nodes_more_than_their_gas(stage):
     assert stage.client.collect(id) == 0
     with pytest.raises(FairbitError, match="already collected"):
         stage.client.collect(id)
-    stage.run_until(lambda: all(node.ledger.earned for node in stage.nodes))
+    stage.run_until(lambda: all(node.totals.earned for node in stage.nodes))
     for node in stage.nodes:
-        assert node.ledger.gas_spent < node.ledger.earned < 3 * node.ledger.gas_spent
+        assert node.totals.gas_spent < node.totals.earned < 3 * node.totals.gas_spent
 
 
 @pytest.mark.parametrize(

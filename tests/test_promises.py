@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import pytest
 
-from fairbit.chain import releases
-from fairbit.chain.artifacts import load_artifact
+from fairbit.artifacts import releases
+from fairbit.artifacts.loader import load_artifact
 from fairbit.draw.receipt import Receipt
 from tests.rigs.testnet import ETHER, ROOT, Testnet
 from tools.release import CONTRACTS, SURFACE, fingerprints, surface

@@ -37,5 +37,5 @@ def test_the_demo_runs_from_a_wheel_with_no_compiler_and_no_node(tmp_path):
     for told in ("Success", "Penalty", "withheld", "Failure", "refunded 0.004 ether"):
         assert told in outcomes
     assert "wins, and withdraws 1 ether" in demo("lottery")
-    shipped = {path.stem for path in (site / "fairbit/chain/compiled").iterdir()}
+    shipped = {path.stem for path in (site / "fairbit/artifacts/compiled").iterdir()}
     assert shipped >= {"lottery", "roulette", "leader", "committee"}

@@ -14,12 +14,12 @@ class CompileContracts(BuildHookInterface):  # type: ignore[type-arg]
             return  # a checkout compiles on demand
         root = Path(self.root)
         # Loaded by path: the package's own dependencies are absent while it is being built.
-        compiler = runpy.run_path(str(root / "src/fairbit/chain/compiler.py"))
+        compiler = runpy.run_path(str(root / "src/fairbit/artifacts/compiler.py"))
         self._output = tempfile.TemporaryDirectory()
         for name in compiler["SOURCES"]:
             target = Path(self._output.name) / f"{name}.json"
             target.write_text(compiler["compile_contract"](root, name))
-            build_data["force_include"][str(target)] = f"fairbit/chain/compiled/{name}.json"
+            build_data["force_include"][str(target)] = f"fairbit/artifacts/compiled/{name}.json"
         build_data["force_include"][str(root / "contracts")] = "fairbit/contracts"
 
     def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:

@@ -11,11 +11,11 @@ from eth_utils.abi import collapse_if_tuple
 
 import fairbit
 import fairbit.protocol
-from fairbit.chain import releases
-from fairbit.chain.artifacts import load_artifact
-from fairbit.chain.contracts import Contracts
+from fairbit.artifacts import releases
+from fairbit.artifacts.loader import load_artifact
 from fairbit.chain.rpc import Chain
 from fairbit.cli.main import app
+from fairbit.deployment.checked import Contracts
 from fairbit.explorer.app import create_app
 
 SURFACE = Path(__file__).parents[1] / "tests/formats/surface.txt"

@@ -3,8 +3,8 @@
 The public API is what `__all__` names here and in `fairbit.protocol`.
 """
 
-from fairbit.chain.deployment import Deployment
 from fairbit.client import Client, Quote, Result, deploy
+from fairbit.deployment.file import Deployment
 from fairbit.errors import FairbitError
 from fairbit.protocol import Status
 

@@ -5,15 +5,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from fairbit.amounts import ceil_div, format_seconds
+from fairbit.bindings.gas import default_fee
+from fairbit.bindings.generator import MAX_SCAN, GeneratorContract, Position
 from fairbit.chain.addresses import ZERO_ADDRESS, parse_address
 from fairbit.chain.clock import Moment
-from fairbit.chain.costs import CHANGED_SLOT, FRESH_SLOT, PAYMENT, TRANSACTION, Meter, default_fee
-from fairbit.chain.deploying import MAX_WINDOW, deploy_contracts
-from fairbit.chain.deployment import Deployment
-from fairbit.chain.generator import MAX_SCAN, GeneratorContract, Position
+from fairbit.chain.fees import CHANGED_SLOT, FRESH_SLOT, PAYMENT, TRANSACTION, Meter
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Block, Chain
 from fairbit.chain.wallet import Wallet, follow
+from fairbit.deployment.create import MAX_WINDOW, deploy_contracts
+from fairbit.deployment.file import Deployment
 from fairbit.errors import FairbitError
 from fairbit.protocol import Status, Terms
 from fairbit.protocol.generator import check_request

@@ -3,9 +3,9 @@
 from typing import Any
 
 from fairbit.amounts import ceil_div
+from fairbit.bindings.plays import Play
 from fairbit.callbacks.report import Report
 from fairbit.callbacks.subscriptions import Subscription
-from fairbit.chain.history import Play
 from fairbit.client import Result
 from fairbit.draw.reading import ReadList
 from fairbit.draw.receipt import Receipt

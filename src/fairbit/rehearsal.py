@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
-from fairbit.chain.contracts import Contracts
-from fairbit.chain.deploying import deploy_contracts
+from fairbit.bindings.plays import Play, read_plays
 from fairbit.chain.embedded import BLOCK_TIME, EmbeddedChain
-from fairbit.chain.history import Play, read_plays
 from fairbit.chain.rpc import Chain
 from fairbit.client import Client
+from fairbit.deployment.checked import Contracts
+from fairbit.deployment.create import deploy_contracts
+from fairbit.node.assembly import build_node
 from fairbit.node.loop import Node
 from fairbit.node.policy import Policy
 
@@ -28,7 +29,7 @@ class Rehearsal:
         self.client = Client(self.chain, self.deployment, self.users[0])
         # These nodes know how many they are, and nobody can censor them.
         policy = Policy(peers=max(nodes, 1), censorship_cost=_FUNDS)
-        self.nodes = [Node(self.chain, self.deployment, key, policy) for key in node_keys]
+        self.nodes = [build_node(self.chain, self.deployment, key, policy) for key in node_keys]
         self.online: list[Node] = list(self.nodes)
         self.embedded.actors.append(self._run_nodes)
 

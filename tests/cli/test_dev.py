@@ -3,8 +3,8 @@ import json
 import pytest
 
 from fairbit import FairbitError, Status
+from fairbit.bindings.coordinator import RoundStatus
 from fairbit.callbacks.actions import Actions
-from fairbit.chain.coordinator import RoundStatus
 from tests.rigs.dev import running_dev
 from tests.rigs.proxy import Proxy
 from tests.rigs.testnet import wait_until

@@ -1,4 +1,4 @@
-from fairbit.chain.generator import GeneratorContract
+from fairbit.bindings.generator import GeneratorContract
 from fairbit.chain.rpc import Chain
 from fairbit.chain.wallet import Wallet
 from fairbit.protocol import commitment

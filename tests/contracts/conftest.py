@@ -1,6 +1,6 @@
 import pytest
 
-from fairbit.chain.artifacts import load_artifact
+from fairbit.artifacts.loader import load_artifact
 from tests.contracts.evm import Evm
 from tests.contracts.puppet import Puppet
 from tests.contracts.scenario import MIN_REGISTRATION, MIN_REVEAL, Scenario

@@ -14,7 +14,7 @@ from eth_utils.abi import get_abi_input_types, get_abi_output_types
 from vyper.compiler.input_bundle import FilesystemInputBundle
 
 import fairbit
-from fairbit.chain.artifacts import Artifact
+from fairbit.artifacts.loader import Artifact
 
 ETHER = 10**18
 ZERO_ADDRESS = "0x" + "00" * 20

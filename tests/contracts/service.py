@@ -6,9 +6,9 @@ from operator import xor
 
 from eth_utils import keccak
 
-from fairbit.chain.artifacts import load_artifact
-from fairbit.chain.costs import Tariff
-from fairbit.chain.rates import choose_rates
+from fairbit.artifacts.loader import load_artifact
+from fairbit.bindings.rates import choose_rates
+from fairbit.chain.fees import Tariff
 from tests.contracts.callees import ACCEPTS, callbacks
 from tests.contracts.evm import ETHER, ZERO_ADDRESS
 from tests.contracts.scenario import MIN_REVEAL, Scenario

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from eth_abi import encode
 
-from fairbit.chain.artifacts import load_artifact
+from fairbit.artifacts.loader import load_artifact
 from fairbit.chain.rpc import Call
 from tests.rigs.drawing import NAMES, Drawing
 from tests.rigs.player import play

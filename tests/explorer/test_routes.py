@@ -4,8 +4,8 @@ from operator import xor
 
 import pytest
 
-from fairbit.chain.contracts import Contracts
 from fairbit.chain.rpc import Chain
+from fairbit.deployment.checked import Contracts
 from fairbit.explorer.app import create_app
 from fairbit.explorer.draws import MAX_UPLOAD_BYTES
 from fairbit.protocol import rewards

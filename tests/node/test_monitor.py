@@ -7,23 +7,24 @@ import requests
 from prometheus_client.parser import text_string_to_metric_families
 
 from fairbit.errors import FairbitError
-from fairbit.node.ledger import Ledger
 from fairbit.node.loop import Vitals
 from fairbit.node.monitor import serving_metrics
+from fairbit.node.seats.duty import seat_gauges
+from fairbit.node.totals import Totals
 
 STALE_AFTER = 1000
 
 
 @pytest.fixture
 def node():
-    node = SimpleNamespace(ledger=Ledger(time.monotonic), vitals=None)
+    node = SimpleNamespace(totals=Totals(time.monotonic), vitals=None)
     with serving_metrics(node, "127.0.0.1", 0, STALE_AFTER) as node.port:
         node.get = lambda path: requests.get(f"http://127.0.0.1:{node.port}{path}", timeout=60)
         yield node
 
 
 def vitals(age):
-    return Vitals(time.monotonic() - age, 9, None, 0, 0, None)
+    return Vitals(time.monotonic() - age, 9, None, seat_gauges([], 0))
 
 
 def test_it_is_healthy_only_while_a_cycle_has_worked_lately(node):
@@ -36,7 +37,7 @@ def test_it_is_healthy_only_while_a_cycle_has_worked_lately(node):
 
 
 def test_forfeits_are_counted_and_no_deadline_is_an_infinite_time(node):
-    node.ledger.forfeit(5)
+    node.totals.forfeit(5)
     node.vitals = vitals(0)
 
     families = text_string_to_metric_families(node.get("/metrics").text)

@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
+from fairbit.bindings.generator import Position, Seat
 from fairbit.chain.clock import Moment
-from fairbit.chain.costs import Tariff
-from fairbit.chain.generator import Position, Seat
+from fairbit.chain.fees import Tariff
 from fairbit.chain.rpc import Block
-from fairbit.node.view import View
+from fairbit.node.seats.plan import owed_reveals
+from fairbit.node.seats.view import View
 from fairbit.protocol import Terms
 
 ETHER = 10**18
@@ -32,6 +33,7 @@ def view(now=1000, quiet=0.0, witnessed=True, **fields):
         "confirmed_time": now,
         "tariff": TARIFF,
         "balance": 100 * ETHER,
+        "owed": owed_reveals(fields.get("seats", ())),
         "tickets": {position.id: 0.0 for position in fields.get("offers", ())},
     }
     return View(**defaults | fields)

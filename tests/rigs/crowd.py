@@ -1,6 +1,6 @@
 """Makes thousands of requests in one transaction."""
 
-from fairbit.chain.generator import GeneratorContract
+from fairbit.bindings.generator import GeneratorContract
 
 CROWD = "0x" + "c0" * 20
 # Takes a target, a count and a call. Makes the call `count` times, sharing out the value.

@@ -5,8 +5,8 @@ import subprocess
 from contextlib import ExitStack, contextmanager
 
 from fairbit import Deployment
-from fairbit.chain.contracts import Contracts
 from fairbit.chain.rpc import Chain
+from fairbit.deployment.checked import Contracts
 from fairbit.dev.local_chain import is_listening
 from tests.rigs.listener import Listener
 from tests.rigs.processes import Process, clean_environment

@@ -8,7 +8,7 @@ import subprocess
 from functools import cache
 from pathlib import Path, PurePosixPath
 
-from fairbit.chain.artifacts import Artifact
+from fairbit.artifacts.loader import Artifact
 from tests.rigs.testnet import ROOT
 
 TOOLS = ROOT / "tools"

@@ -7,8 +7,9 @@ import json
 from contextlib import ExitStack
 from dataclasses import dataclass
 
-from fairbit.chain.generator import GeneratorContract
-from fairbit.node.seed import Secrets, seed_of
+from fairbit.bindings.generator import GeneratorContract
+from fairbit.node.seats.secrets import Secrets
+from fairbit.node.seed import seed_of
 from fairbit.protocol import Terms
 from tests.rigs.proxy import SEND, Call, Proxy
 from tests.rigs.testnet import ETHER, GWEI, wait_until

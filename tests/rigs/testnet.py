@@ -10,10 +10,10 @@ from pathlib import Path
 import requests
 
 from fairbit import Client, deploy
-from fairbit.chain.artifacts import load_artifact
-from fairbit.chain.contracts import Contracts
+from fairbit.artifacts.loader import load_artifact
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
+from fairbit.deployment.checked import Contracts
 from tests.rigs.processes import Process, run_fairbit
 
 ROOT = Path(__file__).parents[2]

@@ -14,7 +14,7 @@ from string import Template
 import pytest
 
 from fairbit import Deployment
-from fairbit.chain.artifacts import Artifact
+from fairbit.artifacts.loader import Artifact
 from tests.rigs.solidity import HARDHAT, HARDHAT_ENVIRONMENT, SOLC, TOOLS, compile_solidity
 from tests.rigs.testnet import ETHER, ROOT, tool, wait_until
 from tests.solidity.stand import CHEAT, OWNER, PLAYER, built, events

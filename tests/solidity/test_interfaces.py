@@ -3,7 +3,7 @@ import re
 import pytest
 from eth_utils import collapse_if_tuple
 
-from fairbit.chain.artifacts import load_artifact
+from fairbit.artifacts.loader import load_artifact
 from tests.rigs.testnet import ROOT
 from tests.solidity.stand import built, signature
 
@@ -41,7 +41,7 @@ def events(abi):
 
 def raised_or_called():
     """The signatures that the coordinator spells out, since Vyper's ABI has no errors."""
-    sources = [ROOT / "contracts/coordinator.vy", *(ROOT / "contracts/modules").glob("*.vy")]
+    sources = [ROOT / "contracts/coordinator.vy", *(ROOT / "contracts/coordinator").glob("*.vy")]
     return {s for p in sources for s in re.findall(r'method_id\(\s*"(.+?)"', p.read_text())}
 
 

@@ -1,10 +1,10 @@
 """Moves a coordinator request along by hand."""
 
+from fairbit.bindings.coordinator import CallbackRequest
 from fairbit.callbacks.report import find_request
-from fairbit.chain.contracts import Contracts
-from fairbit.chain.coordinator import CallbackRequest
-from fairbit.chain.costs import largest_gas
+from fairbit.chain.fees import largest_gas
 from fairbit.chain.wallet import Wallet
+from fairbit.deployment.checked import Contracts
 from fairbit.errors import FairbitError
 
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from eth_abi.abi import encode
 from eth_utils.crypto import keccak
 
+from fairbit.bindings.coordinator import CallbackRequest, Round, RoundStatus
+from fairbit.bindings.custom_errors import CUSTOM_ERRORS
 from fairbit.chain.addresses import checksummed
-from fairbit.chain.contracts import Contracts
-from fairbit.chain.coordinator import CallbackRequest, Round, RoundStatus
 from fairbit.chain.failures import Reverted, RpcError
 from fairbit.chain.rpc import Call
 from fairbit.client import read_result
+from fairbit.deployment.checked import Contracts
 from fairbit.errors import NotFound
 
 _TRANSACTION_GAS = 21_000
@@ -50,7 +51,7 @@ def read_report(contracts: Contracts, id: int) -> Report:
         caller = consumer
         consumer, gas = contracts.wrapper.read("consumerOf", id, block=block)
     if request.callback_failed:
-        call = Call(consumer, _callback_data(request, words or [], damages))
+        call = Call(consumer, _callback_data(request, words or [], damages), errors=CUSTOM_ERRORS)
         cause = _diagnose(contracts, call, caller, gas)
         reason = f"the callback failed, and {cause}: anyone can run `fairbit callback retry {id}`"
     else:

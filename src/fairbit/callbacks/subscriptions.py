@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from eth_abi.abi import encode
 from eth_utils.crypto import keccak
 
+from fairbit.bindings.coordinator import CoordinatorContract
 from fairbit.chain.addresses import checksummed
-from fairbit.chain.contracts import Contracts
-from fairbit.chain.coordinator import CoordinatorContract
 from fairbit.chain.failures import Reverted
+from fairbit.deployment.checked import Contracts
 from fairbit.errors import FairbitError, NotFound
 
 _MOST_OWN = 8

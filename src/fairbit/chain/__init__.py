@@ -1,1 +1,1 @@
-"""Reading and writing an EVM chain. Internal: nothing here is public API."""
+"""Any EVM chain. It knows no Fairbit contract. Only `Chain` and `Key` are in public signatures."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fairbit.chain.costs import Tariff
+from fairbit.chain.fees import Tariff
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,6 @@ from enum import Enum, auto
 
 from eth_abi.abi import decode
 from eth_abi.exceptions import DecodingError
-from eth_utils.crypto import keccak
 
 from fairbit.errors import FairbitError
 
@@ -61,19 +60,7 @@ _TEXTS = {
 }
 
 _ERROR_STRING = bytes.fromhex("08c379a0")
-_CUSTOM_ERRORS = {
-    keccak(text=signature)[:4]: meaning
-    for signature, meaning in {
-        "FailedToSendNative()": "the recipient does not accept ether",
-        "InsufficientBalance()": "the account's free balance is too low",
-        "InvalidConsumer(uint256,address)": "that is not one of the subscription's consumers",
-        "InvalidSubscription()": "there is no such subscription",
-        "MustBeSubOwner(address)": "only the subscription's owner may do that",
-        "Panic(uint256)": "a Solidity panic, such as an overflow or an index out of range",
-        "PendingRequestExists()": "the subscription has pending requests",
-        "TooManyConsumers()": "a subscription has at most 100 consumers",
-    }.items()
-}
+_PANIC = bytes.fromhex("4e487b71")
 
 
 def classify(message: str) -> Cause:
@@ -97,10 +84,11 @@ class Reverted(RpcError):
 
 
 def revert_reason(data: bytes) -> str | None:
-    """The text of an `Error(string)`, which is whatever the contract chose to say, or the
-    meaning of an error that the coordinator shares with Chainlink."""
+    """The text of an `Error(string)`, which is whatever the contract chose to say."""
+    if data.startswith(_PANIC):
+        return "a Solidity panic, such as an overflow or an index out of range"
     if not data.startswith(_ERROR_STRING):
-        return _CUSTOM_ERRORS.get(data[:4])
+        return None
     try:
         return printable(decode(["bytes"], data[4:], strict=False)[0].decode(errors="replace"))
     except (DecodingError, OverflowError):

@@ -1,36 +1,17 @@
-"""Reads what only events record, through providers that allow as few as 5 blocks a query.
-
-Contract state says when to look and how much there is to find, so logs that come back short are
-noticed.
-"""
+"""Reads what only events record, through providers that allow as few as 5 blocks a query."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
 from fairbit.chain.failures import Cause, RpcError
-from fairbit.chain.generator import GeneratorContract, Position
 from fairbit.chain.rpc import Block, Chain, Log
-from fairbit.protocol import Status, rewards
 
 # The ranges that providers are known to allow. An error's own suggestion is not to be trusted.
 _SPANS = (10_000, 1_000, 100, 10, 5, 1)
 _NARROW = 5
 _REMEMBERED_BLOCKS = 50_000
-
-
-@dataclass(frozen=True)
-class Play:
-    """What one participant did in a request."""
-
-    seat: int
-    participant: str
-    secret: int | None
-    reward: int | None
-    """None until the request is final."""
 
 
 class History:
@@ -73,64 +54,3 @@ class History:
             self._span = span
             first += width
             yield page
-
-    def plays(self, generator: GeneratorContract, position: Position, head: Block) -> list[Play]:
-        """In seat order. `position` must have been read at `head`."""
-        terms = position.terms
-        seats = self._find(
-            generator, "Registered", position, position.registered, terms.requested_at, head
-        )
-        reveals = self.reveals(generator, position, head)
-        opened = {event["participant"]: event for event in reveals}
-        secrets = {
-            event["seat"]: opened[event["participant"]]["secret"]
-            for event in seats
-            if event["participant"] in opened
-        }
-        final = position.status is not Status.PENDING
-        shares = rewards(secrets, terms.bits, terms.fee) if final else {}
-        return [
-            Play(
-                seat=event["seat"],
-                participant=checksummed(event["participant"]),
-                secret=secrets.get(event["seat"]),
-                reward=shares.get(event["seat"], 0) if final else None,
-            )
-            for event in sorted(seats, key=lambda event: event["seat"])
-        ]
-
-    def reveals(
-        self, generator: GeneratorContract, position: Position, head: Block
-    ) -> list[dict[str, Any]]:
-        opens = position.terms.registration_end + 1
-        return self._find(generator, "Revealed", position, position.revealed, opens, head)
-
-    def _find(
-        self,
-        generator: GeneratorContract,
-        event: str,
-        position: Position,
-        expected: int,
-        since: int,
-        head: Block,
-    ) -> list[dict[str, Any]]:
-        if expected == 0:
-            return []
-        found: list[dict[str, Any]] = []
-        topics = [generator.topic(event), f"0x{position.id:064x}"]
-        first = self.first_block_from(since, head)
-        last = self.first_block_from(position.terms.deadline + 1, head)
-        for page in self.pages(generator.address, topics, first, last):
-            found += generator.events(event, page)
-            if len(found) == expected:
-                return found
-        raise RpcError(
-            f"the endpoint gave {len(found)} of the {expected} {event} events of request"
-            f" {position.id}: try again, or use an endpoint that keeps old logs"
-        )
-
-
-def read_plays(generator: GeneratorContract, id: int) -> list[Play]:
-    head = generator.chain.block()
-    position = generator.position(id, ZERO_ADDRESS, head.number)
-    return History(generator.chain).plays(generator, position, head)

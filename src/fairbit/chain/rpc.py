@@ -1,13 +1,14 @@
 """The JSON-RPC methods that Fairbit uses, typed. Fields that it does not need are never parsed."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 from eth_utils.address import to_checksum_address
 
-from fairbit.chain.failures import RpcError
+from fairbit.chain.failures import Reverted, RpcError
 from fairbit.chain.transport import HttpTransport, Transport, malformed, to_bytes, to_int
 
 
@@ -27,6 +28,8 @@ class Call:
     to: str | None
     data: bytes = b""
     value: int = 0
+    errors: Mapping[bytes, str] = field(default_factory=dict, compare=False)
+    """What the custom errors that it may revert with mean, by their selectors."""
 
 
 @dataclass(frozen=True)
@@ -106,11 +109,13 @@ class Chain:
         return to_int(self.transport.request("eth_getTransactionCount", [address, "pending"]))
 
     def call(self, call: Call, block: int | None = None) -> bytes:
-        return to_bytes(self.transport.request("eth_call", [_message(call), _tag(block)]))
+        with _explaining(call):
+            return to_bytes(self.transport.request("eth_call", [_message(call), _tag(block)]))
 
     def estimate_gas(self, call: Call, sender: str, *, retry: bool = True) -> int:
         message = {**_message(call), "from": sender}
-        return to_int(self.transport.request("eth_estimateGas", [message], retry=retry))
+        with _explaining(call):
+            return to_int(self.transport.request("eth_estimateGas", [message], retry=retry))
 
     def gas_price(self) -> int:
         return to_int(self.transport.request("eth_gasPrice", []))
@@ -151,6 +156,14 @@ class Chain:
             contract=to_checksum_address(contract) if contract else None,
             logs=tuple(_log(entry) for entry in reply.get("logs") or ()),
         )
+
+
+@contextmanager
+def _explaining(call: Call) -> Iterator[None]:
+    try:
+        yield
+    except Reverted as error:
+        raise Reverted(call.errors.get(error.data[:4], error.reason), error.data) from None
 
 
 def _tag(block: int | None) -> str:

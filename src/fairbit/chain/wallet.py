@@ -5,8 +5,8 @@ from collections.abc import Callable
 from fairbit.amounts import format_amount
 from fairbit.chain.bids import Bid
 from fairbit.chain.clock import Clock, Moment
-from fairbit.chain.costs import MAX_TRANSACTION_GAS, Meter, Work
 from fairbit.chain.failures import Cause, RpcError
+from fairbit.chain.fees import MAX_TRANSACTION_GAS, Meter, Work
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Call, Chain, Receipt
 from fairbit.errors import FairbitError

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import Any
 
-from fairbit.chain.contracts import Contracts
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
 from fairbit.chain.wallet import Wallet
 from fairbit.cli import options
 from fairbit.cli.output import show
 from fairbit.client import Client
+from fairbit.deployment.checked import Contracts
 
 Command = Callable[..., None]
 _SIGNING = ("keystore", "password_file")

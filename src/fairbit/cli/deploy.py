@@ -3,12 +3,12 @@ from typing import Annotated
 
 import typer
 
-from fairbit.chain.contracts import Contracts
-from fairbit.chain.deploying import deploy_contracts
 from fairbit.chain.rpc import Chain
 from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import address_option, amount_option, seconds_option
+from fairbit.deployment.checked import Contracts
+from fairbit.deployment.create import deploy_contracts
 from fairbit.errors import FairbitError
 from fairbit.files import check_writable
 

@@ -5,12 +5,12 @@ from typing import Annotated
 
 import typer
 
-from fairbit.chain.contracts import Contracts
-from fairbit.chain.deployment import Deployment
-from fairbit.chain.generator import Position
+from fairbit.bindings.generator import Position
 from fairbit.chain.rpc import Chain
 from fairbit.cli import options
 from fairbit.cli.output import progress, show
+from fairbit.deployment.checked import Contracts
+from fairbit.deployment.file import Deployment
 from fairbit.dev.local_chain import DEFAULT_PORT, local_chain
 from fairbit.dev.network import DevNetwork, Outcome
 from fairbit.errors import FairbitError

@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
-from fairbit.chain.contracts import Contracts
 from fairbit.chain.keys import Key
 from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import amount_option, seconds_option
 from fairbit.cli.output import NO_OUTPUT, Narrator, progress, ranked
+from fairbit.deployment.checked import Contracts
 from fairbit.documents import draw_document
 from fairbit.draw.lists import read_exclusions, read_list
 from fairbit.draw.organising import Order, Organiser

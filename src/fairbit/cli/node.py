@@ -12,12 +12,12 @@ from fairbit.cli import options
 from fairbit.cli.output import show
 from fairbit.errors import FairbitError
 from fairbit.files import read_small_file
+from fairbit.node.duty import Finding
 from fairbit.node.launch import Launch
-from fairbit.node.ledger import Ledger
 from fairbit.node.log import logging_to
-from fairbit.node.preflight import Finding
 from fairbit.node.seed import seed_of
 from fairbit.node.settings import NAMES, Settings, load_settings
+from fairbit.node.totals import Totals
 
 
 def _setting(metavar: str, help: str, *names: str) -> Any:
@@ -107,8 +107,8 @@ def node(
         return
     log_format = settings.log_format or ("text" if sys.stderr.isatty() else "json")
     with logging_to(sys.stderr, as_json=log_format == "json"):
-        ledger = launch.run(seed, dry_run)
-    _show_ledger(ledger, as_json)
+        totals = launch.run(seed, dry_run)
+    _show_totals(totals, as_json)
 
 
 def _load_seed(settings: Settings, key: Key) -> bytes:
@@ -143,9 +143,9 @@ def _show_findings(findings: list[Finding], as_json: bool) -> None:
         raise FairbitError(f"the check of {failed[0].check} failed: {failed[0].detail}")
 
 
-def _show_ledger(ledger: Ledger, as_json: bool) -> None:
-    counts = {"seats": ledger.seats, "skipped": ledger.skipped, "forfeits": ledger.forfeits}
-    sums = {"earned": ledger.earned, "gas_spent": ledger.gas_spent, "forfeited": ledger.forfeited}
+def _show_totals(totals: Totals, as_json: bool) -> None:
+    counts = {"seats": totals.seats, "skipped": totals.skipped, "forfeits": totals.forfeits}
+    sums = {"earned": totals.earned, "gas_spent": totals.gas_spent, "forfeited": totals.forfeited}
     show(
         as_json,
         counts | {name: str(wei) for name, wei in sums.items()},

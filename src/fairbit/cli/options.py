@@ -11,8 +11,8 @@ import typer
 
 from fairbit.amounts import parse_amount
 from fairbit.chain.addresses import parse_address
-from fairbit.chain.deployment import Deployment
 from fairbit.chain.keys import Key, parse_hex32
+from fairbit.deployment.file import Deployment
 from fairbit.errors import FairbitError
 from fairbit.files import read_small_file
 from fairbit.node.settings import split_list

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from fairbit.amounts import format_amount
-from fairbit.chain.generator import MAX_SCAN
+from fairbit.bindings.generator import MAX_SCAN
 from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import amount_option, seconds_option

@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import typer
 
 from fairbit.amounts import format_amount, parse_share
-from fairbit.chain.deployment import check_block_time
 from fairbit.cli import options
 from fairbit.cli.options import amount_option, parsed, seconds_option
 from fairbit.cli.output import print_table, show
+from fairbit.deployment.file import check_block_time
 from fairbit.errors import FairbitError
 from fairbit.node.policy import Policy
 from fairbit.plotting import check_plot_target

@@ -4,13 +4,13 @@ from typing import Annotated
 import typer
 
 from fairbit.amounts import format_amount, format_time
-from fairbit.chain.deployment import Deployment
 from fairbit.chain.failures import RpcError
 from fairbit.chain.rpc import Chain
 from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import address_option
 from fairbit.cli.output import ranked
+from fairbit.deployment.file import Deployment
 from fairbit.documents import verdict_document
 from fairbit.draw.lists import read_list
 from fairbit.draw.reading import ReadList

@@ -1,7 +1,7 @@
 """Sells tickets, draws one and pays its holder."""
 
 from fairbit.amounts import format_amount
-from fairbit.chain.contract import Contract
+from fairbit.bindings.abi import Contract
 from fairbit.chain.embedded import BLOCK_TIME
 from fairbit.demo.stage import ETHER, Stage
 from fairbit.demo.story import Story, table

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from fairbit.chain.history import Play
+from fairbit.bindings.plays import Play
 from fairbit.client import Result
 from fairbit.protocol import utilities
 from fairbit.rehearsal import Rehearsal
@@ -33,15 +33,17 @@ def play_outcomes() -> Iterator[Scene]:
 def _play(stage: Rehearsal, staying: int) -> Scene:
     """Only the first `staying` nodes are still there when it is time to reveal."""
     client = stage.client
-    before = {node.address: node.ledger.earned for node in stage.nodes}
+    before = {node.address: node.totals.earned for node in stage.nodes}
     id = client.request(client.quote(fee=_FEE, cover=_COVER))
     stage.next_block()
     stage.online = stage.online[:staying]
     result = client.wait(id)
     paid = client.collect(id)
-    stage.run_until(lambda: not any(node.vitals and node.vitals.seats for node in stage.online))
+    stage.run_until(
+        lambda: not any(node.vitals and node.vitals.held["seats"] for node in stage.online)
+    )
 
     plays = stage.plays(id)
     secrets = {play.seat: play.secret for play in plays if play.secret is not None}
-    earned = {node.address: node.ledger.earned - before[node.address] for node in stage.nodes}
+    earned = {node.address: node.totals.earned - before[node.address] for node in stage.nodes}
     return Scene(result, plays, utilities(secrets, result.terms.bits), earned, paid)

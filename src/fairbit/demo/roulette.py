@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fairbit.amounts import format_amount
-from fairbit.chain.contract import Contract
+from fairbit.bindings.abi import Contract
 from fairbit.chain.embedded import BLOCK_TIME
 from fairbit.demo.stage import ETHER, HOST, Stage
 from fairbit.demo.story import Story, table

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from fairbit.amounts import format_amount
+from fairbit.bindings.abi import Contract
 from fairbit.chain.addresses import checksummed
-from fairbit.chain.contract import Contract
 from fairbit.chain.rpc import Receipt
 from fairbit.client import Result
 from fairbit.errors import FairbitError

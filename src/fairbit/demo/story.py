@@ -7,7 +7,7 @@ from rich import box
 from rich.console import Console, RenderableType
 from rich.table import Table
 
-from fairbit.chain.compiler import SOURCES
+from fairbit.artifacts.compiler import SOURCES
 
 
 @dataclass(frozen=True)

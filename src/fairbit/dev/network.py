@@ -7,17 +7,17 @@ from typing import NoReturn
 
 from eth_utils.crypto import keccak
 
-from fairbit.chain.artifacts import load_artifact
-from fairbit.chain.contracts import Contracts
-from fairbit.chain.deploying import deploy_contracts
-from fairbit.chain.deployment import Deployment
+from fairbit.artifacts.loader import load_artifact
+from fairbit.bindings.generator import Position
 from fairbit.chain.failures import RpcError
-from fairbit.chain.generator import Position
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
 from fairbit.chain.wallet import Wallet
+from fairbit.deployment.checked import Contracts
+from fairbit.deployment.create import deploy_contracts
+from fairbit.deployment.file import Deployment
 from fairbit.errors import FairbitError
-from fairbit.node.loop import Node
+from fairbit.node.assembly import build_node
 from fairbit.node.policy import Policy
 from fairbit.protocol import Status
 
@@ -89,7 +89,7 @@ class DevNetwork:
             max_lock=365 * 86400,
         )
         self._generator = contracts.generator
-        self._nodes = [Node(chain, deployment, key, policy) for key in self._keys]
+        self._nodes = [build_node(chain, deployment, key, policy) for key in self._keys]
         self._seen = max(self._generator.read("requestCount") - _LOOK_BACK, 0)
         self._pending: list[int] = []
         self._state: object = None

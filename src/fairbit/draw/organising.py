@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from fairbit.amounts import format_amount
+from fairbit.bindings.draws import Draw
 from fairbit.chain.addresses import ZERO_ADDRESS
-from fairbit.chain.contracts import Contracts
-from fairbit.chain.draws import Draw
 from fairbit.chain.keys import Key
 from fairbit.client import Client, Result
+from fairbit.deployment.checked import Contracts
 from fairbit.draw.reading import Reading, ReadList
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.record import Record, read_record

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from fairbit.chain.contracts import Contracts
-from fairbit.chain.draws import Draw
+from fairbit.bindings.draws import Draw
 from fairbit.client import Result, read_result
+from fairbit.deployment.checked import Contracts
 from fairbit.protocol import Status
 
 

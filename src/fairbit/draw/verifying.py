@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fairbit.chain.contracts import Contracts
-from fairbit.chain.deployment import Deployment
-from fairbit.chain.draws import Draw
-from fairbit.chain.history import Play, read_plays
-from fairbit.chain.provenance import check_creation
+from fairbit.bindings.draws import Draw
+from fairbit.bindings.plays import Play, read_plays
 from fairbit.chain.rpc import Chain
+from fairbit.deployment.checked import Contracts
+from fairbit.deployment.file import Deployment
+from fairbit.deployment.provenance import check_creation
 from fairbit.draw.entrants import Entrants
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.record import Record, read_record

@@ -3,9 +3,9 @@
 import time
 from collections.abc import Iterator
 
+from fairbit.bindings.generator import MAX_SNAPSHOT, Position
 from fairbit.callbacks.subscriptions import find_subscriptions
 from fairbit.chain.failures import RpcError
-from fairbit.chain.generator import MAX_SNAPSHOT, Position
 from fairbit.chain.rpc import Block
 from fairbit.documents import Document, subscription_document
 from fairbit.explorer.paging import PAGE, newest_id

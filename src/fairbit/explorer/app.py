@@ -13,8 +13,8 @@ from werkzeug.exceptions import HTTPException
 from fairbit.amounts import format_amount, format_seconds, format_time
 from fairbit.callbacks.report import read_report
 from fairbit.chain.addresses import parse_address
-from fairbit.chain.contracts import Contracts
 from fairbit.chain.failures import RpcError, printable
+from fairbit.deployment.checked import Contracts
 from fairbit.documents import Document, callback_document, draw_document, hexadecimal
 from fairbit.draw.record import read_record
 from fairbit.errors import FairbitError, NotFound, describe_unexpected

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from fairbit.bindings.abi import Contract
+from fairbit.bindings.coordinator import IDS_A_ROUND
+from fairbit.bindings.generator import Position
+from fairbit.bindings.plays import Play, find_plays, find_reveals
 from fairbit.callbacks.report import find_request
 from fairbit.chain.addresses import ZERO_ADDRESS
-from fairbit.chain.contract import Contract
-from fairbit.chain.coordinator import IDS_A_ROUND
 from fairbit.chain.failures import Cause, RpcError
-from fairbit.chain.generator import Position
-from fairbit.chain.history import Play
 from fairbit.chain.rpc import Block
 from fairbit.client import read_result, result_of
 from fairbit.documents import Document, play_document, request_document
@@ -72,7 +72,7 @@ def request_details(source: Source, id: int, callbacks_from: int) -> Document:
 
     plays = None
     with _tolerating_missing_logs():
-        plays = source.history.plays(generator, position, head)
+        plays = find_plays(source.history, generator, position, head)
     final = position.status is not Status.PENDING
     withheld = position.registered - position.revealed if final else 0
     return request_document(read_result(generator, id, witness, head)) | {
@@ -116,7 +116,7 @@ def _seconds_to_result(
         return closed + 1 - terms.requested_at
     if position.id not in source.final_times and may_look:
         with _tolerating_missing_logs():
-            reveals = source.history.reveals(source.contracts.generator, position, head)
+            reveals = find_reveals(source.history, source.contracts.generator, position, head)
             source.remember_final_time(position.id, source.history.time_of(reveals[-1]["block"]))
     final_at = source.final_times.get(position.id)
     return None if final_at is None else final_at - terms.requested_at

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from waitress.server import create_server
 
-from fairbit.chain.contracts import Contracts
+from fairbit.deployment.checked import Contracts
 from fairbit.errors import FairbitError
 from fairbit.explorer.app import create_app
 from fairbit.explorer.draws import MAX_UPLOAD_BYTES

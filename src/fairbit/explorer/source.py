@@ -3,9 +3,9 @@
 from functools import cached_property
 
 from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
-from fairbit.chain.contracts import Contracts
 from fairbit.chain.history import History
 from fairbit.chain.rpc import Block
+from fairbit.deployment.checked import Contracts
 from fairbit.protocol import Terms
 
 _REMEMBERED = 20_000

@@ -5,20 +5,22 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from types import FrameType
 
-from fairbit.chain.deployment import Deployment
+from fairbit.bindings.generator import GeneratorContract
 from fairbit.chain.failures import Cause, RpcError
-from fairbit.chain.generator import GeneratorContract
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
 from fairbit.chain.transport import HttpTransport, WrongChain
+from fairbit.deployment.file import Deployment
 from fairbit.errors import FairbitError
 from fairbit.interrupts import interrupt
-from fairbit.node.ledger import Ledger
+from fairbit.node.assembly import build_node
+from fairbit.node.duty import Finding
 from fairbit.node.log import log, warn
 from fairbit.node.loop import Node
 from fairbit.node.monitor import serving_metrics
-from fairbit.node.preflight import Finding, inspect
+from fairbit.node.seats.preflight import inspect
 from fairbit.node.settings import Settings
+from fairbit.node.totals import Totals
 
 _STARTING_ROUNDS = 7
 
@@ -46,7 +48,7 @@ class Launch:
         address, policy = self._key.address, self._settings.policy
         return self._endpoints + inspect(self._chain, self._deployment, address, policy)
 
-    def run(self, seed: bytes, dry_run: bool) -> Ledger:
+    def run(self, seed: bytes, dry_run: bool) -> Totals:
         """Works until a signal stops it."""
         node, settings = self._start(seed, dry_run), self._settings
         _stop_gently_on_signal(node)
@@ -73,7 +75,7 @@ class Launch:
                     "stopped at once: start again before a deadline passes"
                 ) from None
         log("stopped")
-        return node.ledger
+        return node.totals
 
     def _start(self, seed: bytes, dry_run: bool) -> Node:
         """Only what is certainly wrong stops a node from starting: it may have seats to reveal."""
@@ -86,7 +88,7 @@ class Launch:
                     raise FairbitError(
                         f"the account {key.address} has no funds: send it some for gas"
                     )
-                return Node(
+                return build_node(
                     chain, deployment, key, self._settings.policy, seed=seed, dry_run=dry_run
                 )
             except RpcError as error:

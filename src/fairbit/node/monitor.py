@@ -1,10 +1,10 @@
 """Prometheus metrics and a health check, on a port that the operator asks for."""
 
-import math
 import threading
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import astuple
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
@@ -20,30 +20,23 @@ class _NodeCollector(Collector):
         self._node = node
 
     def collect(self) -> Iterable[Metric]:
-        ledger, vitals = self._node.ledger, self._node.vitals
+        totals, vitals = self._node.totals, self._node.vitals
         for name, meaning, total in (
-            ("earned_wei", "Rewards and bounties received", ledger.earned),
-            ("gas_spent_wei", "Paid for gas and L1 data", ledger.gas_spent),
-            ("seats", "Seats taken or found", ledger.seats),
-            ("skipped", "Requests not joined", ledger.skipped),
-            ("forfeits", "Seats that missed their deadline", ledger.forfeits),
-            ("forfeited_wei", "Deposits lost", ledger.forfeited),
+            ("earned_wei", "Rewards and bounties received", totals.earned),
+            ("gas_spent_wei", "Paid for gas and L1 data", totals.gas_spent),
+            ("seats", "Seats taken or found", totals.seats),
+            ("skipped", "Requests not joined", totals.skipped),
+            ("forfeits", "Seats that missed their deadline", totals.forfeits),
+            ("forfeited_wei", "Deposits lost", totals.forfeited),
         ):
             yield CounterMetricFamily(f"fairbit_{name}", meaning, total)
         if vitals is None:
             return
-        least = vitals.least_time_to_deadline
         for name, meaning, level in (
-            ("exposure_wei", "Deposits in the contract", vitals.exposure),
-            ("open_seats", "Seats not yet paid", vitals.seats),
+            *map(astuple, vitals.gauges),
             ("balance_wei", "The balance when the node last had work", vitals.balance),
             ("block", "The last block read", vitals.block),
             ("cycle_age_seconds", "Since a cycle last worked", time.monotonic() - vitals.at),
-            (
-                "least_time_to_deadline_seconds",
-                "Left for the most urgent unrevealed seat",
-                math.inf if least is None else least,
-            ),
         ):
             if level is not None:
                 yield GaugeMetricFamily(f"fairbit_{name}", meaning, level)

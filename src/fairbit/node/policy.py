@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fairbit.chain.costs import CAPITAL_PERCENT_A_YEAR
+from fairbit.bindings.gas import CAPITAL_PERCENT_A_YEAR
 
 
 @dataclass(frozen=True, kw_only=True)

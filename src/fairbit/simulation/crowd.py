@@ -3,14 +3,15 @@
 import random
 from dataclasses import dataclass, replace
 
+from fairbit.bindings.gas import default_fee, seat_cost
+from fairbit.bindings.generator import Position
 from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.chain.clock import Moment
-from fairbit.chain.costs import Tariff, default_fee
-from fairbit.chain.generator import Position
+from fairbit.chain.fees import Tariff
 from fairbit.chain.rpc import Block
-from fairbit.node.plan import decide
 from fairbit.node.policy import Policy
-from fairbit.node.view import View
+from fairbit.node.seats.plan import decide
+from fairbit.node.seats.view import View
 from fairbit.protocol import Terms
 
 _TARIFF = Tariff(base_fee=10**9, tip=10**8)
@@ -77,7 +78,7 @@ def simulate_crowd(nodes: int, flood: int, policy: Policy, trials: int, seed: in
     request = _Request(policy)
     chance = random.Random(seed)
     terms = request.terms
-    cost = _TARIFF.seat_cost(terms.deposit, terms.deadline) / terms.fee
+    cost = seat_cost(_TARIFF, terms.deposit, terms.deadline) / terms.fee
     counts = [
         request.honest_seats([chance.random() for _ in range(nodes)], flood) for _ in range(trials)
     ]

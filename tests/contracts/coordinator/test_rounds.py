@@ -4,7 +4,7 @@ from dataclasses import astuple, replace
 
 import pytest
 
-from fairbit.chain.artifacts import load_artifact
+from fairbit.artifacts.loader import load_artifact
 from fairbit.protocol.words import request_words
 from tests.contracts.evm import ETHER, ZERO_ADDRESS, refused, refused_with
 from tests.contracts.scenario import MIN_REGISTRATION

@@ -1,6 +1,6 @@
 import pytest
 
-from fairbit.chain.artifacts import load_artifact
+from fairbit.artifacts.loader import load_artifact
 from tests.contracts.evm import ZERO_ADDRESS, event, refused
 from tests.contracts.scenario import BURN, COVER, FEE, MIN_REGISTRATION, MIN_REVEAL, Scenario
 

@@ -3,7 +3,7 @@
 from itertools import count
 from pathlib import Path
 
-from fairbit.chain.artifacts import load_artifact
+from fairbit.artifacts.loader import load_artifact
 from tests.contracts.evm import ETHER, compile_vyper
 from tests.contracts.scenario import MIN_REGISTRATION, MIN_REVEAL, Scenario
 from tests.rigs.solidity import compile_solidity

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from fairbit.chain.artifacts import load_artifact
+from fairbit.artifacts.loader import load_artifact
 from fairbit.protocol import Status
 from tests.contracts.evm import refused
 from tests.contracts.scenario import COVER, MIN_REGISTRATION, MIN_REVEAL, Scenario

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fairbit.chain.artifacts import load_artifact
+from fairbit.artifacts.loader import load_artifact
 from fairbit.protocol import Status, Terms
 from fairbit.protocol.terms import MAX_AMOUNT, MAX_TIME
 from tests.contracts.evm import RevertedError, refused

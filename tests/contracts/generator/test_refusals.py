@@ -10,7 +10,7 @@ from tests.contracts.evm import RevertedError, refused
 from tests.contracts.scenario import BURN, COVER, DEPOSIT
 
 CONTRACTS = Path(__file__).parents[3] / "contracts"
-SOURCES = ["generator.vy", "modules/records.vy", "modules/tally.vy"]
+SOURCES = ["generator.vy", "generator/records.vy", "generator/tally.vy"]
 
 # The model has no constructor, no accounts and no scans.
 OUTSIDE_THE_MODEL = {

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from fairbit.chain.artifacts import load_artifact
+from fairbit.artifacts.loader import load_artifact
 from fairbit.protocol import Status
 from tests.contracts.evm import refused
 from tests.contracts.scenario import (

@@ -2,8 +2,8 @@
 
 import pytest
 
-from fairbit.chain.artifacts import load_artifact
-from fairbit.chain.rates import WRAPPING
+from fairbit.artifacts.loader import load_artifact
+from fairbit.bindings.rates import WRAPPING
 from fairbit.protocol.words import request_words
 from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, REVERTS, answering, callbacks, needing
 from tests.contracts.evm import ETHER, refused, refused_with, selector

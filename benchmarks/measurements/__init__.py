@@ -1,0 +1,1 @@
+"""One module for each section of the benchmarks page. Each has a `run` that returns a report."""

@@ -1,0 +1,161 @@
+"""What a node costs when it is busy, idle and flooded."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from benchmarks.report import Figure, Report
+from benchmarks.rigs.fleet import (
+    BLOCK_GAS,
+    NODES,
+    REGISTRATION,
+    REVEAL,
+    megabytes,
+    open_fleet,
+    processor_seconds,
+)
+from fairbit.chain.rpc import Chain
+from fairbit.node.assembly import build_node
+from fairbit.node.policy import Policy
+from tests.rigs.crowd import flood, send_requests
+from tests.rigs.proxy import Proxy
+from tests.rigs.stage import Stage
+from tests.rigs.testnet import Testnet, wait_until
+
+BLOCK_TIME, BLOCKS, REQUESTS_A_BLOCK = 4, 20, 50
+IDLE_BLOCKS = 30
+FLOOD, HISTORY = 10_000, 100_000
+CYCLES, RESTARTS = 60, 5
+METHOD = f"""
+**Busy:** four `fairbit node` processes and anvil share the machine for {BLOCKS} blocks of
+{BLOCK_TIME} s, each with {REQUESTS_A_BLOCK} requests that have {REGISTRATION} s to register and
+{REVEAL} s to reveal. That needs large blocks: they hold {BLOCK_GAS // 10**6} million gas.
+**Idle:** calls counted at a proxy over {IDLE_BLOCKS} blocks of 1 s, while a request that the node
+has skipped is still open, which is the dearer case.
+**Flooded:** a node holds one seat. The flood arrives in one block after that seat, and the history
+ends a day before it. Cycles are timed over {CYCLES} blocks, anvil's time included. A restart runs
+from starting the process to its reveal reaching the pool, as the median of {RESTARTS}.
+"""
+
+
+def measure_busy() -> list[Figure]:
+    with open_fleet(BLOCK_TIME) as fleet:
+        for name in NODES:
+            fleet.start(name, [fleet.net.url])
+        fleet.await_start()
+        nodes, generator = fleet.nodes.values(), fleet.generator
+        before = sum(map(processor_seconds, nodes))
+        for _ in range(BLOCKS):
+            fleet.tick(REQUESTS_A_BLOCK)
+        share = (sum(map(processor_seconds, nodes)) - before) / len(NODES) / BLOCKS / BLOCK_TIME
+        for _ in fleet.draining():
+            fleet.tick()
+        verdict = fleet.judge()
+        peak = max(megabytes(node, "VmHWM") for node in nodes)
+
+        head = fleet.chain.block().number
+        logs = fleet.chain.logs(generator.address, [], 0, head)
+        times = [fleet.chain.block(number).timestamp for number in range(head + 1)]
+        closes = {e["id"]: e["registrationEnd"] for e in generator.events("Requested", logs)}
+        slowest = max(
+            sum(closes[reveal["id"]] < time for time in times[: reveal["block"]])
+            for reveal in generator.events("Revealed", logs)
+        )
+    offered = len(NODES) * BLOCKS * REQUESTS_A_BLOCK
+    return [
+        Figure("Busy: seats taken", verdict.seats, "", at_least=offered),
+        Figure("Busy: seats lost or unclaimed", verdict.lost + verdict.unclaimed, "", at_most=0),
+        Figure("Busy: slowest reveal, from the block that closes", slowest, "blocks", at_most=2),
+        Figure("Busy: processor for one node", round(100 * share, 1), "% of a core"),
+        Figure("Busy: peak memory", round(peak), "MB", at_most=200),
+    ]
+
+
+def measure_idle() -> Figure:
+    with open_fleet(1) as fleet, Proxy(fleet.net.url) as proxy:
+        fleet.start(NODES[0], [proxy.url])
+        fleet.await_start()
+        send_requests(fleet.net, 1)
+        for _ in range(5):
+            fleet.tick()
+        before = len(proxy.traffic)
+        for _ in range(IDLE_BLOCKS):
+            fleet.tick()
+        calls = (len(proxy.traffic) - before) / IDLE_BLOCKS
+    return Figure("Idle: RPC calls", round(calls, 2), "a block", at_most=4)
+
+
+@contextmanager
+def open_stage() -> Iterator[Any]:
+    with (
+        TemporaryDirectory() as folder,
+        Testnet(folder, "--prune-history", 8) as net,
+        Stage(net) as stage,
+    ):
+        yield stage
+
+
+def time_node(history: int, worthless: int) -> tuple[list[float], float]:
+    """The seconds of each cycle, and of a restart."""
+    with open_stage() as stage:
+        net = stage.net
+        for _ in range(history // FLOOD):
+            flood(net, FLOOD)
+        net.mine(at=net.now() + 86400)
+        request = stage.request()
+        node = build_node(
+            Chain.connect(net.url), net.deployment, stage.account.key, Policy(peers=1)
+        )
+        while not stage.seat(request).taken:
+            node.cycle()
+            net.mine()
+        if worthless:
+            flood(net, worthless, registration=1500)
+        cycles = []
+        for _ in range(CYCLES):
+            net.mine()
+            started = time.perf_counter()
+            node.cycle()
+            cycles.append(time.perf_counter() - started)
+        if node.totals.skipped != worthless:
+            raise AssertionError("the cycles did not get through the flood")
+
+        stage.close(request)
+        restarts = []
+        for _ in range(RESTARTS):
+            started = time.perf_counter()
+            process = net.start("node", account="node")
+            wait_until(lambda p=process: stage.pool() or not p.running, "it reveals", pause=0.01)
+            if not process.running:
+                raise AssertionError(process.err)
+            restarts.append(time.perf_counter() - started)
+            stage.await_pool("reveal")
+            process.kill()
+            net.rpc("anvil_dropAllTransactions")
+    return cycles, median(restarts)
+
+
+def measure_floods() -> list[Figure]:
+    figures = []
+    baseline: float | None = None
+    for name, history, worthless in (
+        ("Empty history", 0, 0),
+        (f"Flood of {FLOOD:,}", 0, FLOOD),
+        (f"History of {HISTORY:,}", HISTORY, 0),
+    ):
+        cycles, restart = time_node(history, worthless)
+        limit = None if baseline is None else round(baseline + 1, 2)
+        baseline = baseline or restart
+        figures += [
+            Figure(f"{name}: median cycle", round(1000 * median(cycles)), "ms", at_most=250),
+            Figure(f"{name}: longest cycle", round(1000 * max(cycles)), "ms", at_most=1000),
+            Figure(f"{name}: restart to first reveal", round(restart, 2), "s", at_most=limit),
+        ]
+    return figures
+
+
+def run() -> Report:
+    return Report("A node under load", METHOD, [*measure_busy(), measure_idle(), *measure_floods()])

@@ -1,0 +1,1 @@
+"""The mutation tester. `make mutate` runs it."""

@@ -1,0 +1,1 @@
+"""The chains, processes, consumers and peers that the measurements are made on."""

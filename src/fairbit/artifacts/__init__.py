@@ -1,0 +1,1 @@
+"""The compiled contracts, and the releases that they belong to. Internal."""

@@ -1,0 +1,1 @@
+"""Fairbit's contracts as Python: calls, views, events and gas. Internal."""

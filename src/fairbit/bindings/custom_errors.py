@@ -1,0 +1,16 @@
+"""What the errors that Fairbit shares with Chainlink mean, by their selectors."""
+
+from eth_utils.crypto import keccak
+
+CUSTOM_ERRORS = {
+    keccak(text=signature)[:4]: meaning
+    for signature, meaning in {
+        "FailedToSendNative()": "the recipient does not accept ether",
+        "InsufficientBalance()": "the account's free balance is too low",
+        "InvalidConsumer(uint256,address)": "that is not one of the subscription's consumers",
+        "InvalidSubscription()": "there is no such subscription",
+        "MustBeSubOwner(address)": "only the subscription's owner may do that",
+        "PendingRequestExists()": "the subscription has pending requests",
+        "TooManyConsumers()": "a subscription has at most 100 consumers",
+    }.items()
+}

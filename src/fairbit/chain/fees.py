@@ -1,0 +1,139 @@
+"""What work costs on the chain at hand.
+
+`Work` is gas at the `prague` fork. It is never used bare: a `Tariff` scales it by what the chain
+charges for storage today.
+"""
+
+from dataclasses import dataclass, replace
+
+from eth_abi.abi import encode
+from eth_utils.crypto import keccak
+
+from fairbit.amounts import ceil_div
+from fairbit.chain.failures import Cause, RpcError
+from fairbit.chain.rpc import Block, Call, Chain
+
+MAX_TRANSACTION_GAS = 2**24  # EIP-7825
+
+
+@dataclass(frozen=True)
+class Work:
+    storage_gas: int = 0
+    other_gas: int = 0
+    data_bytes: int = 0
+    transactions: int = 0
+
+    def __add__(self, other: "Work") -> "Work":
+        return Work(
+            self.storage_gas + other.storage_gas,
+            self.other_gas + other.other_gas,
+            self.data_bytes + other.data_bytes,
+            self.transactions + other.transactions,
+        )
+
+    def __mul__(self, n: int) -> "Work":
+        return Work(
+            n * self.storage_gas, n * self.other_gas, n * self.data_bytes, n * self.transactions
+        )
+
+
+FRESH_SLOT = Work(storage_gas=22_100)
+CHANGED_SLOT = Work(storage_gas=5_000)
+READ_SLOT = Work(storage_gas=2_100)
+TRANSACTION = Work(other_gas=5_000, data_bytes=180, transactions=1)
+PAYMENT = Work(other_gas=9_500)
+
+_SSTORE_PROBE = bytes.fromhex("6001600055")  # PUSH1 1, PUSH1 0, SSTORE
+_EMPTY_PROBE = bytes.fromhex("6001600050")  # the same with POP
+_L1_FEE_ORACLES = (
+    "0x420000000000000000000000000000000000000F",  # OP Stack
+    "0x5300000000000000000000000000000000000002",  # Scroll
+)
+_L1_FEE_SELECTOR = keccak(text="getL1Fee(bytes)")[:4]
+# Like secrets and commitments, this sample cannot be compressed.
+_L1_SAMPLE = b"".join(keccak(bytes([i])) for i in range(16))
+
+
+@dataclass(frozen=True)
+class Tariff:
+    base_fee: int | None
+    """None on a chain without EIP-1559, where the tip is the whole gas price."""
+    tip: int
+    storage_percent: int = 100
+    transaction_gas: int = 21_000
+    l1_fee_per_byte: int = 0
+
+    @property
+    def price(self) -> int:
+        return (self.base_fee or 0) + self.tip
+
+    def gas(self, work: Work) -> int:
+        storage = ceil_div(work.storage_gas * self.storage_percent, 100)
+        return storage + work.other_gas + work.transactions * self.transaction_gas
+
+    def l1_fee(self, work: Work) -> int:
+        return work.data_bytes * self.l1_fee_per_byte
+
+    def cost(self, work: Work) -> int:
+        return self.gas(work) * self.price + self.l1_fee(work)
+
+
+def largest_gas(head: Block) -> int:
+    """For one transaction. One that needs most of a block would wait for an empty one."""
+    return min(MAX_TRANSACTION_GAS * 2 // 3, head.gas_limit // 2)
+
+
+class Meter:
+    """Reads a chain's tariff. What changes only at a fork is measured now and then."""
+
+    _REMEASURE_SECONDS = 600
+
+    def __init__(self, chain: Chain, sender: str) -> None:
+        self._chain = chain
+        self._sender = sender
+        self._schedule = Tariff(None, 0)
+        self._oracle: str | None = None
+        self._measured_at: float | None = None
+
+    def read(self, head: Block) -> Tariff:
+        self._calibrate()
+        price = self._chain.gas_price()
+        if head.base_fee is None:
+            base_fee, tip = None, price
+        else:
+            suggested = self._chain.suggested_tip()
+            tip = max(price - head.base_fee, 0) if suggested is None else suggested
+            base_fee = max(head.base_fee, price - tip)
+        return replace(self._schedule, base_fee=base_fee, tip=tip, l1_fee_per_byte=self._l1_fee())
+
+    def _calibrate(self) -> None:
+        now = self._chain.transport.monotonic()
+        if self._measured_at is not None and now - self._measured_at < self._REMEASURE_SECONDS:
+            return
+        if self._measured_at is None:
+            self._oracle = next((a for a in _L1_FEE_ORACLES if self._chain.code(a)), None)
+        self._measured_at = now
+        try:
+            stored, empty, transfer = (
+                self._chain.estimate_gas(call, self._sender)
+                for call in (
+                    Call(None, _SSTORE_PROBE),
+                    Call(None, _EMPTY_PROBE),
+                    Call(self._sender),
+                )
+            )
+        except RpcError:
+            return  # some chains allow no creation, and some estimate nothing for an empty account
+        percent = max((stored - empty) * 100 // FRESH_SLOT.storage_gas, 100)
+        self._schedule = Tariff(None, 0, percent, transfer)
+
+    def _l1_fee(self) -> int:
+        if self._oracle is None:
+            return 0
+        try:
+            call = Call(self._oracle, _L1_FEE_SELECTOR + encode(["bytes"], [_L1_SAMPLE]))
+            return ceil_div(int.from_bytes(self._chain.call(call)[:32]), len(_L1_SAMPLE))
+        except RpcError as error:
+            if error.cause is not Cause.REVERTED:
+                raise
+            return 0  # another contract lives at that address

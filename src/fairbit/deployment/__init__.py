@@ -1,0 +1,1 @@
+"""Deploying, the deployment file, and proving a contract genuine. Internal."""

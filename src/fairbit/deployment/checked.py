@@ -1,0 +1,57 @@
+"""A deployment's contracts, each checked to be the real one before its first use."""
+
+from functools import cached_property
+from typing import TypeVar
+
+from fairbit.bindings.abi import Contract
+from fairbit.bindings.coordinator import CoordinatorContract, WrapperContract
+from fairbit.bindings.draws import DrawsContract
+from fairbit.bindings.generator import GeneratorContract
+from fairbit.chain.addresses import checksummed
+from fairbit.chain.keys import Key
+from fairbit.chain.rpc import Chain
+from fairbit.chain.wallet import Wallet
+from fairbit.deployment.file import Deployment
+from fairbit.errors import FairbitError
+
+C = TypeVar("C", bound=Contract)
+
+
+class Contracts:
+    def __init__(self, chain: Chain, deployment: Deployment) -> None:
+        self.chain = chain
+        self.deployment = deployment
+
+    def wallet(self, key: Key) -> Wallet:
+        return Wallet(self.chain, key, self.deployment.block_time)
+
+    @cached_property
+    def generator(self) -> GeneratorContract:
+        return self._open(GeneratorContract, None)
+
+    @cached_property
+    def coordinator(self) -> CoordinatorContract:
+        return self._open(CoordinatorContract, self.generator)
+
+    @cached_property
+    def wrapper(self) -> WrapperContract:
+        return self._open(WrapperContract, self.coordinator)
+
+    @cached_property
+    def draws(self) -> DrawsContract:
+        return self._open(DrawsContract, self.generator)
+
+    def _open(self, kind: type[C], built_on: Contract | None) -> C:
+        address = getattr(self.deployment, kind.artifact)
+        if address is None:
+            raise FairbitError(
+                f'the deployment file has no "{kind.artifact}": run `fairbit deploy`'
+            )
+        contract = kind(self.chain, address)
+        contract.check_code()
+        if built_on and checksummed(contract.read(built_on.artifact)) != built_on.address:
+            raise FairbitError(
+                f"the {kind.artifact} at {address} does not use the {built_on.artifact} at"
+                f" {built_on.address}: check --deployment"
+            )
+        return contract

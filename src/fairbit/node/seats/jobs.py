@@ -1,0 +1,69 @@
+"""Turns a plan into batched transactions."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from fairbit.bindings.gas import REGISTRATION, claim_work, reveal_work
+from fairbit.bindings.generator import MAX_BATCH, GeneratorContract, Position
+from fairbit.chain.fees import PAYMENT, TRANSACTION, Work, largest_gas
+from fairbit.node.seats.plan import CLAIM, REGISTER, REVEAL, Plan
+from fairbit.node.seats.secrets import Secrets
+from fairbit.node.seats.view import View
+from fairbit.node.sending.job import Job, poke
+
+# A reveal's bid starts to climb after this part of its window, and is all in at the second.
+_CALM_PART = 0.3
+_DESPERATE_PART = 0.8
+
+
+def build_jobs(
+    plan: Plan, view: View, generator: GeneratorContract, secrets: Secrets, sender: str
+) -> Iterator[Job]:
+    """In the order of sending, and lazily: a secret is derived only for a job that will go."""
+    for batch, work in _batches(plan.reveals, view, lambda p: reveal_work(p.registered)):
+        openings = [
+            (p.id, secrets.participant, secrets.secret(p.id, p.terms), secrets.nonce(p.id, p.terms))
+            for p in batch
+        ]
+        worth = sum(p.terms.deposit for p in batch)
+        urgency = max(_urgency(p, view) for p in batch)
+        call = generator.prepare("revealBatch", openings)
+        yield Job(REVEAL, _ids(batch), call, work, worth, urgency, protects=True)
+
+    for batch, work in _batches(plan.registrations, view, lambda _: REGISTRATION):
+        entries = [(p.id, secrets.commitment(p.id, p.terms), p.terms.hash) for p in batch]
+        deposits = sum(p.terms.deposit for p in batch)
+        call = generator.prepare("registerBatch", entries, value=deposits)
+        yield Job(REGISTER, _ids(batch), call, work + PAYMENT)
+
+    for batch, work in _batches(plan.claims, view, lambda p: claim_work(p.registered)):
+        claims = [(p.id, secrets.secret(p.id, p.terms)) for p in batch]
+        yield Job(CLAIM, _ids(batch), generator.prepare("claimBatch", claims), work + PAYMENT)
+
+    if plan.poke:
+        yield poke(sender)
+
+
+def _batches(
+    positions: Sequence[Position], view: View, work_of: Callable[[Position], Work]
+) -> Iterator[tuple[list[Position], Work]]:
+    batch: list[Position] = []
+    work, most_gas = TRANSACTION, largest_gas(view.moment.head)
+    for position in positions:
+        more = work_of(position)
+        if batch and (len(batch) == MAX_BATCH or view.tariff.gas(work + more) > most_gas):
+            yield batch, work
+            batch, work = [], TRANSACTION
+        batch.append(position)
+        work += more
+    if batch:
+        yield batch, work
+
+
+def _ids(batch: Sequence[Position]) -> tuple[int, ...]:
+    return tuple(position.id for position in batch)
+
+
+def _urgency(position: Position, view: View) -> float:
+    terms = position.terms
+    used = (view.moment.estimate - terms.registration_end) / terms.reveal_seconds
+    return min(max((used - _CALM_PART) / (_DESPERATE_PART - _CALM_PART), 0.0), 1.0)

@@ -1,0 +1,1 @@
+"""What every duty shares to get a transaction mined: jobs, bids and the outbox."""
