@@ -12,49 +12,23 @@
      callback runs, and the rest of its reserve after, when its cost is known.
 """
 
-from .interfaces import ICoordinator
-from .interfaces import IGenerator
-from .coordinator import accounts
-from .coordinator import callbacks
 from .coordinator import pricing
 from .coordinator import rounds
-from .coordinator import subscriptions
+from .interfaces import ICoordinator
+from .interfaces import IGenerator
+from .service import accounts
+from .service import callbacks
+from .service import requests
+from .service import subscriptions
 
 initializes: accounts
 initializes: pricing
-initializes: callbacks[pricing := pricing]
+initializes: callbacks
 initializes: rounds
 initializes: subscriptions[accounts := accounts]
+initializes: requests[accounts := accounts, callbacks := callbacks, subscriptions := subscriptions]
 
-exports: (subscriptions.__interface__, pricing.rates, callbacks.damagesOf)
-
-
-event RandomWordsRequested:
-    keyHash: indexed(bytes32)
-    requestId: uint256
-    preSeed: uint256
-    subId: indexed(uint256)
-    minimumRequestConfirmations: uint16
-    callbackGasLimit: uint32
-    numWords: uint32
-    extraArgs: Bytes[36]
-    sender: indexed(address)
-
-
-event RandomWordsFulfilled:
-    requestId: indexed(uint256)
-    outputSeed: uint256
-    subId: indexed(uint256)
-    payment: uint96
-    nativePayment: bool
-    success: bool
-    onlyPremium: bool
-
-
-event RandomnessRequested:
-    requestId: indexed(uint256)
-    consumer: indexed(address)
-    owner: indexed(address)
+exports: (subscriptions.__interface__, requests.__interface__, pricing.rates, callbacks.damagesOf)
 
 
 event RoundStarted:
@@ -67,42 +41,15 @@ event BountyPaid:
     amount: uint256
 
 
-event DamagesPaid:
-    requestId: indexed(uint256)
-    amount: uint256
-
-
-event RequestCancelled:
-    requestId: indexed(uint256)
-
-
-event RequestRenewed:
-    requestId: indexed(uint256)
-    round: uint256
-
-
-event Withdrawn:
-    account: indexed(uint256)
-    amount: uint256
-
-
-PENDING: constant(uint256) = 0
-SUCCESS: constant(uint256) = 1
-PENALTY: constant(uint256) = 2
-FAILURE: constant(uint256) = 3
+PENDING: constant(uint256) = callbacks.PENDING
+SUCCESS: constant(uint256) = callbacks.SUCCESS
+PENALTY: constant(uint256) = callbacks.PENALTY
+FAILURE: constant(uint256) = callbacks.FAILURE
 VOID: constant(uint256) = 4
 
 MAX_WORDS: constant(uint256) = callbacks.MAX_WORDS
 MAX_CONFIRMATIONS: constant(uint256) = 200
-MAX_CALLBACK_GAS: constant(uint256) = 2_500_000
-CONFIRMATIONS: constant(uint256) = 3
 MAX_SCAN: constant(uint256) = 2048
-
-# Chainlink's `extraArgs`: its tag, and its whole for payment in the native coin.
-EXTRA_ARGS_TAG: constant(bytes4) = 0x92fd1338
-NATIVE_PAYMENT: constant(
-    Bytes[36]
-) = x"92fd13380000000000000000000000000000000000000000000000000000000000000001"
 
 generator: public(immutable(IGenerator))
 # A round in which it did not register is void. Zero if there is none.
@@ -156,10 +103,7 @@ def requestRandomWords(req: ICoordinator.RandomWordsRequest) -> uint256:
             whatever `extraArgs` says, and the key hash is not used.
     @return The request's id.
     """
-    route: uint256 = subscriptions.allowed_route(req.subId, msg.sender)
-    if len(req.extraArgs) != 0:
-        if len(req.extraArgs) < 36 or convert(slice(req.extraArgs, 0, 4), bytes4) != EXTRA_ARGS_TAG:
-            raw_revert(method_id("InvalidExtraArgsTag()"))
+    route: uint256 = requests.admit_subscribed(req.subId, req.extraArgs)
     id: uint256 = self._enter(
         req.subId,
         route,
@@ -168,16 +112,8 @@ def requestRandomWords(req: ICoordinator.RandomWordsRequest) -> uint256:
         convert(req.callbackGasLimit, uint256),
         convert(req.requestConfirmations, uint256),
     )
-    log RandomWordsRequested(
-        keyHash=req.keyHash,
-        requestId=id,
-        preSeed=id,
-        subId=req.subId,
-        minimumRequestConfirmations=req.requestConfirmations,
-        callbackGasLimit=req.callbackGasLimit,
-        numWords=req.numWords,
-        extraArgs=NATIVE_PAYMENT,
-        sender=msg.sender,
+    requests.announce_subscribed(
+        id, req.keyHash, req.subId, req.requestConfirmations, req.callbackGasLimit, req.numWords
     )
     return id
 
@@ -188,7 +124,7 @@ def requestRandomness(
     numWords: uint256,
     cover: uint256,
     callbackGasLimit: uint256,
-    confirmations: uint256 = CONFIRMATIONS,
+    confirmations: uint256 = requests.CONFIRMATIONS,
     owner: address = msg.sender,
 ) -> uint256:
     """
@@ -201,15 +137,9 @@ def requestRandomness(
            renew or cancel. A caller that is its own owner may also spend its credit.
     @return The request's id.
     """
-    assert owner != empty(address), "coordinator: owner is zero"
-    account: uint256 = convert(owner, uint256)
-    before: uint256 = accounts.free(account)
-    accounts.fund(account, msg.value)
-    route: uint256 = accounts.route(account, msg.sender)
-    id: uint256 = self._enter(account, route, numWords, cover, callbackGasLimit, confirmations)
-    if owner != msg.sender and accounts.free(account) < before:
-        raw_revert(method_id("InsufficientBalance()"))
-    log RandomnessRequested(requestId=id, consumer=msg.sender, owner=owner)
+    n: requests.Native = requests.admit_native(owner, msg.value)
+    id: uint256 = self._enter(n.account, n.route, numWords, cover, callbackGasLimit, confirmations)
+    requests.announce_native(n, id)
     return id
 
 
@@ -226,16 +156,8 @@ def _enter(
     @dev Puts a request in the open round, or in a new one, and reserves the
          most that it can cost.
     """
-    if confirmations > MAX_CONFIRMATIONS:
-        raw_revert(
-            abi_encode(
-                confirmations,
-                empty(uint256),
-                MAX_CONFIRMATIONS,
-                method_id=method_id("InvalidRequestConfirmations(uint16,uint16,uint16)"),
-            )
-        )
-    self._check_limits(words, cover, callback_gas)
+    requests.check_confirmations(confirmations, MAX_CONFIRMATIONS)
+    requests.check_limits(words, cover, accounts.MAX_COVER, callback_gas)
     # Gas estimated while a round was open must still do if that round has closed.
     assert msg.gas >= pricing.rates.openingGas, "coordinator: too little gas"
 
@@ -281,22 +203,6 @@ def _enter(
     entry: uint256 = route | (callback_gas << rounds.GAS_AT) | (words << rounds.WORDS_AT)
     rounds.flip(number, index, entry | (taken << rounds.TAKEN_AT))
     return rounds.id(number, index)
-
-
-@internal
-@pure
-def _check_limits(words: uint256, cover: uint256, callback_gas: uint256):
-    if callback_gas > MAX_CALLBACK_GAS:
-        raw_revert(
-            abi_encode(
-                callback_gas, MAX_CALLBACK_GAS, method_id=method_id("GasLimitTooBig(uint32,uint32)")
-            )
-        )
-    if words > MAX_WORDS:
-        raw_revert(
-            abi_encode(words, MAX_WORDS, method_id=method_id("NumWordsTooBig(uint32,uint32)"))
-        )
-    assert cover <= accounts.MAX_COVER, "coordinator: cover too large"
 
 
 @internal
@@ -356,14 +262,19 @@ def deliver(round: uint256, upTo: uint256, recipient: address) -> uint256:
             damages: uint256 = r.damages * units // r.units
             r.damages -= damages
             r.units -= units
-            self._pay_damages(id, route.account, damages)
+            requests.pay_damages(id, route.account, damages)
         r.debt -= share
         r.waiting -= 1
 
         seed: uint256 = callbacks.seed(output, id)
         used: uint256 = 0
         success: bool = False
-        success, used = callbacks.call(route, id, r.status, seed, words, callback_gas)
+        success, used = callbacks.call(
+            callbacks.Callback(
+                route=route, id=id, status=r.status, seed=seed, words=words, gas=callback_gas
+            ),
+            pricing.rates.requestGas,
+        )
         if not success:
             rounds.flip(round, index, rounds.CALLBACK_FAILED)
         # Gas is under 2**42 and the rate under 2**71.
@@ -372,7 +283,7 @@ def deliver(round: uint256, upTo: uint256, recipient: address) -> uint256:
         total += bounty
         reserve: uint256 = fee + pricing.most_bounty(r.price, callback_gas, words)
         accounts.release(route.account, reserve - (share + bounty))
-        self._log_fulfilled(id, seed, route.account, share + bounty, success)
+        requests.log_fulfilled(id, seed, route.account, share + bounty, success)
     rounds.set_progress(round, r)
     log BountyPaid(round=round, amount=total)
     accounts.pay(recipient, total)
@@ -394,22 +305,17 @@ def retry(requestId: uint256):
     rounds.flip(round, index, rounds.CALLBACK_FAILED)
 
     route: accounts.Route = accounts.routes[entry & rounds.ROUTE]
-    status: uint256 = FAILURE
-    seed: uint256 = 0
-    words: uint256 = 0
+    gas: uint256 = (entry >> rounds.GAS_AT) & rounds.GAS
+    c: callbacks.Callback = callbacks.Callback(
+        route=route, id=requestId, status=FAILURE, seed=0, words=0, gas=gas
+    )
     if entry & rounds.CANCELLED == 0:
         r: rounds.Round = rounds.load(round)
-        status = r.status
-        seed = callbacks.seed(self._output(r.generatorId), requestId)
-        words = (entry >> rounds.WORDS_AT) & rounds.NINE_BITS
-        self._log_fulfilled(requestId, seed, route.account, 0, True)
-    kept: uint256 = (msg.gas >> 5) + 2 * pricing.own_gas(words)
-    gas: uint256 = max(msg.gas, kept) - kept
-    success: bool = False
-    success, gas = callbacks.call(
-        route, requestId, status, seed, words, max(gas, (entry >> rounds.GAS_AT) & rounds.GAS)
-    )
-    assert success, "coordinator: callback failed"
+        c.status = r.status
+        c.seed = callbacks.seed(self._output(r.generatorId), requestId)
+        c.words = (entry >> rounds.WORDS_AT) & rounds.NINE_BITS
+        requests.log_fulfilled(requestId, c.seed, route.account, 0, True)
+    callbacks.repeat(c, pricing.rates.requestGas, pricing.own_gas(c.words))
 
 
 # Rounds with no output
@@ -455,10 +361,10 @@ def renew(requestId: uint256):
         (entry >> rounds.WORDS_AT) & rounds.NINE_BITS,
         cover,
         (entry >> rounds.GAS_AT) & rounds.GAS,
-        CONFIRMATIONS,  # the request itself is already as deep as it asked to be
+        requests.CONFIRMATIONS,  # the request itself is already as deep as it asked to be
     )
     rounds.renew(requestId, id)
-    log RequestRenewed(requestId=requestId, round=id // rounds.IDS_A_ROUND)
+    log requests.RequestRenewed(requestId=requestId, round=id // rounds.IDS_A_ROUND)
 
 
 @external
@@ -469,12 +375,10 @@ def cancel(requestId: uint256):
             Only its owner may. A native consumer is called back with a failure.
     """
     entry: uint256 = self._leave(requestId, rounds.CANCELLED)[0]
-    log RequestCancelled(requestId=requestId)
+    log requests.RequestCancelled(requestId=requestId)
     route: accounts.Route = accounts.routes[entry & rounds.ROUTE]
-    if accounts.is_subscription(route.account):
-        return
     gas: uint256 = (entry >> rounds.GAS_AT) & rounds.GAS
-    if not callbacks.call(route, requestId, FAILURE, 0, 0, gas)[0]:
+    if not callbacks.tell_of_failure(route, requestId, gas, pricing.rates.requestGas):
         round: uint256 = 0
         index: uint256 = 0
         round, index, entry = rounds.locate(requestId)
@@ -493,7 +397,7 @@ def _leave(id: uint256, how: uint256) -> (uint256, uint256):
     round, index, entry = rounds.locate(id)
     account: uint256 = accounts.routes[entry & rounds.ROUTE].account
     assert entry & rounds.LEFT == 0, "coordinator: already cancelled"
-    self._require_owner(account)
+    requests.require_owner(account)
     r: rounds.Round = self._settle(round)
     assert r.status >= FAILURE, "coordinator: round has an output"
 
@@ -507,7 +411,7 @@ def _leave(id: uint256, how: uint256) -> (uint256, uint256):
     rounds.set_progress(round, r)
     rounds.flip(round, index, how)
 
-    self._pay_damages(id, account, damages)
+    requests.pay_damages(id, account, damages)
     callback_gas: uint256 = (entry >> rounds.GAS_AT) & rounds.GAS
     words: uint256 = (entry >> rounds.WORDS_AT) & rounds.NINE_BITS
     bounty: uint256 = pricing.most_bounty(r.price, callback_gas, words)
@@ -516,17 +420,6 @@ def _leave(id: uint256, how: uint256) -> (uint256, uint256):
 
 
 # Money
-
-
-@external
-def withdraw(account: uint256, amount: uint256, recipient: address):
-    """
-    @notice Pays out from an account's free balance, even while requests are pending.
-    @param account The caller's address as a number, or a subscription that it owns.
-    """
-    self._require_owner(account)
-    log Withdrawn(account=account, amount=amount)
-    accounts.withdraw(account, amount, recipient)
 
 
 @internal
@@ -548,27 +441,6 @@ def _settle(round: uint256) -> rounds.Round:
     return r
 
 
-@internal
-def _pay_damages(id: uint256, account: uint256, amount: uint256):
-    if amount != 0:
-        callbacks.damagesOf[id] += amount
-        accounts.credit(account, amount)
-        log DamagesPaid(requestId=id, amount=amount)
-
-
-@internal
-def _log_fulfilled(id: uint256, seed: uint256, account: uint256, payment: uint256, success: bool):
-    log RandomWordsFulfilled(
-        requestId=id,
-        outputSeed=seed,
-        subId=account,
-        payment=convert(min(payment, accounts.MAX_FUNDS), uint96),
-        nativePayment=True,
-        success=success,
-        onlyPremium=False,
-    )
-
-
 # Views
 
 
@@ -582,20 +454,11 @@ def quote(
             risen by a quarter. What it does not spend is credited back.
     @param baseFee For callers outside a transaction, to whom some nodes show a base fee of 0.
     """
-    self._check_limits(numWords, cover, callbackGasLimit)
+    requests.check_limits(numWords, cover, accounts.MAX_COVER, callbackGasLimit)
     # Once for the rise, and once for a dearer round that the request would then join.
     price: uint256 = pricing.tolerated(pricing.tolerated(pricing.price(baseFee)))
     unit: uint256 = max(pricing.shared_unit(price), pricing.ceil_div(cover, pricing.UNITS))
     return pricing.fee(price, unit) + pricing.most_bounty(price, callbackGasLimit, numWords)
-
-
-@external
-@view
-def getAccount(account: uint256) -> (uint256, uint256, uint256):
-    """
-    @notice An account's free balance, its pending requests, and a subscription's cover.
-    """
-    return accounts.free(account), accounts.pending(account), accounts.cover(account)
 
 
 @external
@@ -713,15 +576,6 @@ def _look(round: uint256) -> rounds.Round:
 def _cover(units: uint256, unit: uint256) -> uint256:
     # Rounding up to whole units must not make a cover too large to renew.
     return min(units * unit, accounts.MAX_COVER)
-
-
-@internal
-@view
-def _require_owner(account: uint256):
-    if accounts.is_subscription(account):
-        subscriptions.require_owner(account)
-    else:
-        assert account == convert(msg.sender, uint256), "coordinator: not the owner"
 
 
 @internal

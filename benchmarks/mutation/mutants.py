@@ -246,12 +246,10 @@ TARGETS = [
     Target("contracts/generator/records.vy", "generator", "tests/contracts/generator", RECORDS),
     Target("contracts/generator/tally.vy", "generator", "tests/contracts/generator", TALLY),
     Target("contracts/coordinator.vy", "coordinator", COORDINATOR_TESTS, COORDINATOR),
-    Target("contracts/coordinator/callbacks.vy", "coordinator", COORDINATOR_TESTS, CALLBACKS),
+    Target("contracts/service/callbacks.vy", "coordinator", COORDINATOR_TESTS, CALLBACKS),
     Target("contracts/coordinator/rounds.vy", "coordinator", COORDINATOR_TESTS, ROUNDS),
-    Target("contracts/coordinator/accounts.vy", "coordinator", COORDINATOR_TESTS, ACCOUNTS),
+    Target("contracts/service/accounts.vy", "coordinator", COORDINATOR_TESTS, ACCOUNTS),
     Target("contracts/coordinator/pricing.vy", "coordinator", COORDINATOR_TESTS, PRICING),
-    Target(
-        "contracts/coordinator/subscriptions.vy", "coordinator", COORDINATOR_TESTS, SUBSCRIPTIONS
-    ),
+    Target("contracts/service/subscriptions.vy", "coordinator", COORDINATOR_TESTS, SUBSCRIPTIONS),
     Target("contracts/wrapper.vy", "wrapper", "tests/contracts/wrapper", WRAPPER),
 ]

@@ -59,20 +59,20 @@ def disagreements(id: uint256, side: uint256, members: uint256, secret: uint256)
     # Start as if every member had played zero. A one then adds a difference
     # where the secret has a zero, and removes one where it has a one. For a
     # word of such ones, the balance is popcount(word ^ secret) - popcount(secret).
-    ones: uint256 = self._popcount(secret)
+    ones: uint256 = self.popcount(secret)
     added: uint256 = members * ones
     removed: uint256 = 0
     for d: uint256 in range(DIGITS):
         if members >> d == 0:
             break
-        added += self._popcount(self.digits[id][side][d] ^ secret) << d
+        added += self.popcount(self.digits[id][side][d] ^ secret) << d
         removed += ones << d
     return added - removed
 
 
 @internal
 @pure
-def _popcount(word: uint256) -> uint256:
+def popcount(word: uint256) -> uint256:
     # No sum can outgrow its lane: a lane of k bits counts at most k ones.
     x: uint256 = unsafe_add(word & PAIRS, (word >> 1) & PAIRS)
     x = unsafe_add(x & NIBBLES, (x >> 2) & NIBBLES)

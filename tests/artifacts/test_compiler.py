@@ -19,7 +19,7 @@ def checkout(tmp_path):
     ("edited", "stale"),
     [
         ("contracts/draws.vy", {"draws"}),
-        ("contracts/generator/tally.vy", {"generator"}),
+        ("contracts/generator/tally.vy", {"generator", "panel", "panel_annex"}),
         ("contracts/consumer.vy", set()),
         ("contracts/sampling.vy", {"lottery", "roulette", "leader", "committee"}),
         ("examples/lottery.vy", {"lottery"}),

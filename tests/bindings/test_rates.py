@@ -3,8 +3,9 @@
 import pytest
 from eth_utils import keccak
 
-from fairbit.bindings.coordinator import CoordinatorContract, WrapperContract
+from fairbit.bindings.coordinator import CoordinatorContract
 from fairbit.bindings.generator import GeneratorContract
+from fairbit.bindings.service import WrapperContract
 from fairbit.chain.fees import FRESH_SLOT, Tariff
 from fairbit.chain.rpc import Chain
 from fairbit.protocol import commitment

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from fairbit import FairbitError, Status
-from fairbit.bindings.coordinator import RoundStatus
+from fairbit.bindings.service import RoundStatus
 from fairbit.callbacks.actions import Actions
 from tests.rigs.dev import running_dev
 from tests.rigs.proxy import Proxy

@@ -41,7 +41,7 @@ def events(abi):
 
 def raised_or_called():
     """The signatures that the coordinator spells out, since Vyper's ABI has no errors."""
-    sources = [ROOT / "contracts/coordinator.vy", *(ROOT / "contracts/coordinator").glob("*.vy")]
+    sources = [ROOT / "contracts/coordinator.vy", *(ROOT / "contracts/service").glob("*.vy")]
     return {s for p in sources for s in re.findall(r'method_id\(\s*"(.+?)"', p.read_text())}
 
 

@@ -12,6 +12,8 @@ SOURCES = {
     "generator": "contracts/generator.vy",
     "coordinator": "contracts/coordinator.vy",
     "wrapper": "contracts/wrapper.vy",
+    "panel": "contracts/panel.vy",
+    "panel_annex": "contracts/panel_annex.vy",
     "draws": "contracts/draws.vy",
     "lottery": "examples/lottery.vy",
     "roulette": "examples/roulette.vy",

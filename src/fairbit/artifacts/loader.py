@@ -10,6 +10,8 @@ from typing import Any
 from fairbit.artifacts.compiler import SOURCES, compile_contract, source_digest
 
 _SHIPPED = Path(__file__).parent / "compiled"
+# A contract answers its annex's calls too, so its ABI has both.
+_ANNEXES = {"panel": "panel_annex"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,9 @@ class Artifact:
 def load_artifact(name: str) -> Artifact:
     path = _SHIPPED / f"{name}.json" if _SHIPPED.is_dir() else _compile_in_checkout(name)
     output = json.loads(path.read_text())
+    if name in _ANNEXES:
+        annexed = (item for item in load_artifact(_ANNEXES[name]).abi if "name" in item)
+        output["abi"] += [item for item in annexed if item not in output["abi"]]
     return Artifact(
         abi=output["abi"],
         init_code=bytes.fromhex(output["bytecode"][2:]),

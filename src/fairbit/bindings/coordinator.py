@@ -2,32 +2,15 @@
 
 from bisect import bisect_right
 from dataclasses import astuple, dataclass
-from enum import IntEnum
 from functools import cached_property
 
-from fairbit.bindings.abi import Contract
-from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
+from fairbit.bindings.service import RoundStatus, ServiceContract
+from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.chain.fees import FRESH_SLOT, PAYMENT, Tariff, Work
 from fairbit.chain.rpc import Call
 
 IDS_A_ROUND = 1000
 MAX_SCAN = 2048
-
-
-class RoundStatus(IntEnum):
-    PENDING = 0
-    SUCCESS = 1
-    PENALTY = 2
-    FAILURE = 3
-    VOID = 4
-
-    @property
-    def word(self) -> str:
-        return self.name.lower()
-
-    @property
-    def has_output(self) -> bool:
-        return self in (RoundStatus.SUCCESS, RoundStatus.PENALTY)
 
 
 @dataclass(frozen=True)
@@ -69,35 +52,7 @@ class Entry:
     words: int
 
 
-@dataclass(frozen=True)
-class CallbackRequest:
-    id: int
-    consumer: str
-    account: int
-    """The id of the subscription that pays, or its owner's address as a number."""
-    round: int
-    words: int
-    callback_gas: int
-    cover: int
-    status: RoundStatus
-    delivered: bool
-    callback_failed: bool
-    cancelled: bool
-
-    @property
-    def callback(self) -> str:
-        if self.callback_failed:
-            return "failed"
-        if self.cancelled:
-            return "cancelled"
-        return "delivered" if self.delivered else "waiting"
-
-    @property
-    def is_native(self) -> bool:
-        return self.account < 2**160
-
-
-class CoordinatorContract(Contract):
+class CoordinatorContract(ServiceContract):
     artifact = "coordinator"
 
     @classmethod
@@ -113,11 +68,6 @@ class CoordinatorContract(Contract):
     def rates(self) -> Rates:
         return Rates(*self.read("rates"))
 
-    def quote(self, words: int, cover: int, callback_gas: int) -> int:
-        """The base fee is passed in, because some nodes show a view a base fee of 0."""
-        base_fee = self.chain.block().base_fee or 0
-        return int(self.read("quote", words, cover, callback_gas, base_fee))
-
     def round(self, number: int, block: int | None = None) -> Round:
         id, closes, price, unit, status, size, delivered, waiting, *_, carried = self.read(
             "getRound", number, block=block
@@ -131,22 +81,6 @@ class CoordinatorContract(Contract):
         slots = self.read("getEntries", round_.number, block=block)
         packed = (slots[index // 3] >> 85 * (index % 3) for index in range(round_.size))
         return [Entry(entry >> 40 & 2**22 - 1, entry >> 62 & 511) for entry in packed]
-
-    def request(self, id: int, block: int | None = None) -> CallbackRequest:
-        consumer, account, round_, words, gas, cover, status, *flags = self.read(
-            "getRequest", id, block=block
-        )
-        return CallbackRequest(
-            id,
-            checksummed(consumer),
-            account,
-            round_,
-            words,
-            gas,
-            cover,
-            RoundStatus(status),
-            *flags,
-        )
 
     def next_delivery(
         self, round_: Round, entries: list[Entry], recipient: str, tariff: Tariff, most_gas: int
@@ -169,7 +103,3 @@ class CoordinatorContract(Contract):
         for entry in entries:
             gas += entry.callback_gas * 64 // 63 + rates.request_gas + entry.words * rates.word_gas
         return Work(other_gas=gas, data_bytes=280) + PAYMENT + FRESH_SLOT * len(entries)
-
-
-class WrapperContract(Contract):
-    artifact = "wrapper"

@@ -1,6 +1,6 @@
 """Moves a coordinator request along by hand."""
 
-from fairbit.bindings.coordinator import CallbackRequest
+from fairbit.bindings.service import CallbackRequest
 from fairbit.callbacks.report import find_request
 from fairbit.chain.fees import largest_gas
 from fairbit.chain.wallet import Wallet

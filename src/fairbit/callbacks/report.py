@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from eth_abi.abi import encode
 from eth_utils.crypto import keccak
 
-from fairbit.bindings.coordinator import CallbackRequest, Round, RoundStatus
+from fairbit.bindings.coordinator import Round
 from fairbit.bindings.custom_errors import CUSTOM_ERRORS
+from fairbit.bindings.service import CallbackRequest, RoundStatus
 from fairbit.chain.addresses import checksummed
 from fairbit.chain.failures import Reverted, RpcError
 from fairbit.chain.rpc import Call

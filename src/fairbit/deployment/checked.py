@@ -4,9 +4,11 @@ from functools import cached_property
 from typing import TypeVar
 
 from fairbit.bindings.abi import Contract
-from fairbit.bindings.coordinator import CoordinatorContract, WrapperContract
+from fairbit.bindings.coordinator import CoordinatorContract
 from fairbit.bindings.draws import DrawsContract
 from fairbit.bindings.generator import GeneratorContract
+from fairbit.bindings.panel import PanelContract
+from fairbit.bindings.service import WrapperContract
 from fairbit.chain.addresses import checksummed
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
@@ -41,17 +43,29 @@ class Contracts:
     def draws(self) -> DrawsContract:
         return self._open(DrawsContract, self.generator)
 
-    def _open(self, kind: type[C], built_on: Contract | None) -> C:
-        address = getattr(self.deployment, kind.artifact)
+    @cached_property
+    def panel(self) -> PanelContract:
+        return self._open(PanelContract, None)
+
+    @cached_property
+    def panel_wrapper(self) -> WrapperContract:
+        return self._open(WrapperContract, self.panel, "panel_wrapper")
+
+    def _open(self, kind: type[C], built_on: Contract | None, name: str | None = None) -> C:
+        name = name or kind.artifact
+        address = getattr(self.deployment, name)
         if address is None:
-            raise FairbitError(
-                f'the deployment file has no "{kind.artifact}": run `fairbit deploy`'
-            )
+            flags = " --member A --member B --panel-cover X" * name.startswith("panel")
+            raise FairbitError(f'the deployment file has no "{name}": run `fairbit deploy{flags}`')
         contract = kind(self.chain, address)
         contract.check_code()
-        if built_on and checksummed(contract.read(built_on.artifact)) != built_on.address:
+        if built_on is None:
+            return contract
+        # To its wrapper, a panel is a coordinator.
+        getter = "coordinator" if kind is WrapperContract else built_on.artifact
+        if checksummed(contract.read(getter)) != built_on.address:
             raise FairbitError(
-                f"the {kind.artifact} at {address} does not use the {built_on.artifact} at"
+                f"the {name} at {address} does not use the {built_on.artifact} at"
                 f" {built_on.address}: check --deployment"
             )
         return contract

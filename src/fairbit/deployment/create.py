@@ -1,21 +1,26 @@
 """Puts the contracts on a chain."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 from statistics import median
 
 from fairbit.artifacts.loader import load_artifact
 from fairbit.bindings.abi import Contract
-from fairbit.bindings.coordinator import CoordinatorContract, WrapperContract
+from fairbit.bindings.coordinator import CoordinatorContract
 from fairbit.bindings.draws import DrawsContract
 from fairbit.bindings.generator import GeneratorContract
+from fairbit.bindings.panel import PanelAnnexContract, PanelContract
+from fairbit.bindings.panel_gas import choose_panel_rates
 from fairbit.bindings.rates import WRAPPING, choose_rates
+from fairbit.bindings.service import WrapperContract
 from fairbit.chain.fees import FRESH_SLOT, TRANSACTION, Work
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Call, Chain
 from fairbit.chain.wallet import Wallet
 from fairbit.deployment.file import BLOCK_TIMES, Deployment, check_block_time
 from fairbit.errors import FairbitError
+from fairbit.protocol.panel.terms import MAX_PRICE, PanelTerms
 
 MAX_WINDOW = 365 * 86400
 # The paper's windows in blocks, and those blocks on Ethereum in seconds.
@@ -70,6 +75,22 @@ def deploy_contracts(
         witness=witness,
         block_time=seconds,
     )
+
+
+def add_panel(
+    chain: Chain, key: Key, deployment: Deployment, terms: PanelTerms, tip: int | None = None
+) -> Deployment:
+    """A panel needs none of the other contracts, so it can join any deployment."""
+    if not 0 <= (tip or 0) <= MAX_PRICE:
+        raise FairbitError("a panel's tip must be under 2**56 wei")
+    wallet = Wallet(chain, key, deployment.block_time)
+    tariff = wallet.meter.read(chain.block())
+    wallet.require(2 * tariff.cost(_work(PanelAnnexContract, PanelContract, WrapperContract)))
+    rates = choose_panel_rates(tariff, terms, tip)
+    annex = _create(wallet, PanelAnnexContract.deployment(terms, rates))
+    panel = _create(wallet, PanelContract.creation(annex))
+    wrapper = _create(wallet, WrapperContract.creation(panel, tariff.gas(WRAPPING)))
+    return replace(deployment, panel=panel, panel_wrapper=wrapper)
 
 
 def measure_block_time(chain: Chain) -> float:

@@ -14,7 +14,8 @@ FORMAT_VERSION = 1
 DEFAULT_BLOCK_TIME = 12.0
 BLOCK_TIMES = (0.01, 600.0)
 _WHAT = "deployment file"
-_CONTRACTS = ("generator", "coordinator", "wrapper", "draws")
+_PANEL = ("panel", "panel_wrapper")
+_CONTRACTS = ("generator", "coordinator", "wrapper", "draws", *_PANEL)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +27,8 @@ class Deployment:
     coordinator: str | None = None
     wrapper: str | None = None
     draws: str | None = None
+    panel: str | None = None
+    panel_wrapper: str | None = None
     witness: str | None = None
     """The participant without whom the coordinator voids a round."""
     block_time: float = DEFAULT_BLOCK_TIME
@@ -49,7 +52,8 @@ class Deployment:
         write_json(Path(path), _WHAT, self.to_json())
 
     def to_json(self) -> dict[str, Any]:
-        return {"version": FORMAT_VERSION, **vars(self)}
+        fields = {name: value for name, value in vars(self).items() if value or name not in _PANEL}
+        return {"version": FORMAT_VERSION, **fields}
 
     @classmethod
     def _from_json(cls, fields: dict[str, Any]) -> "Deployment":

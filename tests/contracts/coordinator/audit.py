@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from fairbit.bindings.coordinator import RoundStatus
+from fairbit.bindings.service import RoundStatus
 from fairbit.protocol.words import request_words
 from tests.contracts.callees import ACCEPTS, callbacks
 from tests.contracts.coordinator.ledger import Ledger

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from fairbit.amounts import ceil_div
-from fairbit.bindings.coordinator import RoundStatus
+from fairbit.bindings.service import RoundStatus
 from tests.contracts.scenario import MIN_REVEAL
 from tests.contracts.service import BLOCK_SECONDS, RATES, REGISTRATION
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fairbit.bindings.coordinator import RoundStatus
+from fairbit.bindings.service import RoundStatus
 from fairbit.protocol.words import request_words
 from tests.contracts import callees
 from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, REVERTS, callbacks, needing

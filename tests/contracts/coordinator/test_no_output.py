@@ -2,7 +2,7 @@
 
 import pytest
 
-from fairbit.bindings.coordinator import RoundStatus
+from fairbit.bindings.service import RoundStatus
 from fairbit.protocol.words import request_words
 from tests.contracts.callees import ACCEPTS, REVERTS, callbacks
 from tests.contracts.evm import ETHER, refused, refused_with

@@ -2,7 +2,7 @@
 
 import pytest
 
-from fairbit.bindings.coordinator import RoundStatus
+from fairbit.bindings.service import RoundStatus
 from tests.contracts.evm import ETHER, refused, refused_with
 from tests.contracts.service import BASE_FEE, CALLBACK_GAS, RATES, account_number
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.internal.conjecture import providers
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from fairbit.bindings.coordinator import RoundStatus
+from fairbit.bindings.service import RoundStatus
 from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, REVERTS
 from tests.contracts.coordinator.audit import Audit
 from tests.contracts.coordinator.ledger import Request

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from fairbit.bindings.coordinator import RoundStatus
+from fairbit.bindings.service import RoundStatus
 from fairbit.protocol.words import request_words
 from tests.contracts.evm import ETHER, compile_vyper, refused
 

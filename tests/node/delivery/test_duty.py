@@ -1,7 +1,8 @@
 from dataclasses import replace
 from functools import partial
 
-from fairbit.bindings.coordinator import Rates, Round, RoundStatus
+from fairbit.bindings.coordinator import Rates, Round
+from fairbit.bindings.service import RoundStatus
 from fairbit.chain.bids import Bid
 from fairbit.node.assembly import build_node
 from fairbit.node.delivery import plan

@@ -4,8 +4,9 @@ from collections import OrderedDict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from fairbit.bindings.coordinator import MAX_SCAN, CoordinatorContract, Round, RoundStatus
+from fairbit.bindings.coordinator import MAX_SCAN, CoordinatorContract, Round
 from fairbit.bindings.generator import GeneratorContract, Position
+from fairbit.bindings.service import RoundStatus
 from fairbit.chain.bids import Bid
 from fairbit.chain.clock import Moment
 from fairbit.chain.failures import Reverted, RpcError

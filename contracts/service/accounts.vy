@@ -1,7 +1,7 @@
 # pragma version 0.4.3
 # pragma evm-version shanghai
 """
-@title The coordinator's accounts
+@title Accounts
 @license MIT
 @notice An account pays for requests. Its number is its owner's address, or a
         subscription's id, which is always too large to be an address.
@@ -43,6 +43,14 @@ def fund(account: uint256, amount: uint256):
 @internal
 def credit(account: uint256, amount: uint256):
     self.words[account] += amount * ONE_WEI
+
+
+@internal
+def charge(account: uint256, amount: uint256):
+    """
+    @dev Takes back part of what was just released.
+    """
+    self.words[account] -= amount * ONE_WEI
 
 
 @internal

@@ -1,0 +1,171 @@
+# pragma version 0.4.3
+# pragma evm-version shanghai
+"""
+@title A panel's requests that a delivery did not finish
+@license MIT
+@notice Callbacks that were set aside or failed, and requests with no output.
+"""
+
+from ..service import accounts
+from ..service import callbacks
+from ..service import requests
+from . import intake
+from . import links
+from . import prices
+from . import queue
+from . import records
+from . import rounds
+from . import terms
+
+uses: accounts
+uses: callbacks
+uses: intake
+uses: links
+uses: prices
+uses: queue
+uses: records
+uses: requests
+uses: rounds
+uses: terms
+
+
+@external
+def callBack(requestId: uint256) -> uint256:
+    """
+    @notice Makes a callback that was set aside. Anyone may.
+    @return The bounty, which only a member is paid.
+    """
+    mark: uint256 = msg.gas + prices.rates.baseGas + prices.rates.requestGas
+    queue.lock()
+    r: records.Record = records.load(requestId)
+    assert r.state & records.SET_ASIDE != 0, "panel: callback is not set aside"
+    records.flip(requestId, records.SET_ASIDE)
+    c: callbacks.Callback = self._callback(requestId, r)
+    success: bool = callbacks.call(c, self._margin())[0]
+    if not success:
+        records.flip(requestId, records.CALLBACK_FAILED)
+
+    held: uint256 = prices.reserve(r.entry).callback
+    accounts.release(c.route.account, held)
+    bounty: uint256 = 0
+    member: uint256 = terms.place_of(msg.sender)
+    if member != terms.MAX_MEMBERS:
+        bounty = min((mark - msg.gas) * prices.price(block.basefee), held)
+        accounts.charge(c.route.account, bounty)
+        links.earn(member, 1, bounty)
+    requests.log_fulfilled(requestId, c.seed, c.route.account, bounty, success)
+    queue.unlock()
+    return bounty
+
+
+@external
+def retry(requestId: uint256):
+    """
+    @notice Repeats a failed callback with the same words and all the gas sent,
+            and reverts if it fails again. Anyone may.
+    """
+    queue.lock()
+    r: records.Record = records.load(requestId)
+    assert r.state & records.CALLBACK_FAILED != 0, "coordinator: callback has not failed"
+    records.flip(requestId, records.CALLBACK_FAILED)
+    c: callbacks.Callback = self._callback(requestId, r)
+    if c.status == callbacks.FAILURE:
+        c.words = 0
+    else:
+        requests.log_fulfilled(requestId, c.seed, c.route.account, 0, True)
+    callbacks.repeat(c, self._margin(), self._margin() + c.words * prices.rates.wordGas)
+    queue.unlock()
+
+
+@external
+def requeue(requestId: uint256):
+    """
+    @notice Puts a failed request back in the queue, at its old price. Anyone may,
+            while all who were on its roster and did not forfeit are seated.
+    """
+    queue.lock()
+    r: records.Record = self._failed(requestId)
+    assert r.survivors & ~queue.gate().lineup == 0, "panel: roster has changed"
+    place: uint256 = rounds.enter((r.entry & queue.REQUEST) | queue.REQUEUED)[0]
+    self._note_place(requestId, r, place)
+    queue.unlock()
+
+
+@external
+@payable
+def renew(requestId: uint256):
+    """
+    @notice Puts a failed request back in the queue, at today's price and on today's
+            roster. Only its owner may. The value sent goes to its account.
+    """
+    queue.lock()
+    r: records.Record = self._failed(requestId)
+    account: uint256 = self._release(r.entry)
+    accounts.fund(account, msg.value)
+    unpriced: uint256 = r.entry & ((1 << queue.PRICE_AT) - 1)
+    self._note_place(requestId, r, intake.enter(account, unpriced | queue.REQUEUED))
+    queue.unlock()
+
+
+@external
+def cancel(requestId: uint256):
+    """
+    @notice Ends a failed request, and frees its whole reserve. Only its owner may.
+            A native consumer is called back with a failure.
+    """
+    queue.lock()
+    r: records.Record = self._failed(requestId)
+    self._release(r.entry)
+    records.flip(requestId, records.CANCELLED)
+    log requests.RequestCancelled(requestId=requestId)
+    c: callbacks.Callback = self._callback(requestId, r)
+    if not callbacks.tell_of_failure(c.route, requestId, c.gas, self._margin()):
+        records.flip(requestId, records.CALLBACK_FAILED)
+    queue.unlock()
+
+
+@internal
+@view
+def _failed(id: uint256) -> records.Record:
+    r: records.Record = records.load(id)
+    assert r.state & records.CANCELLED == 0, "coordinator: already cancelled"
+    assert r.state & records.STATUS == callbacks.FAILURE, "panel: request has not failed"
+    return r
+
+
+@internal
+def _release(entry: uint256) -> uint256:
+    """
+    @dev Gives the caller's account its reserve back, and returns that account.
+    """
+    account: uint256 = accounts.routes[entry & queue.ROUTE].account
+    requests.require_owner(account)
+    accounts.release(account, prices.reserve(entry).total)
+    return account
+
+
+@internal
+def _note_place(id: uint256, r: records.Record, place: uint256):
+    records.store(id, r.entry, 0, r.state & records.WITHHELD)
+    records.latest[id] = place
+    records.origin[place] = id
+    log requests.RequestRenewed(requestId=id, round=place + 1 - queue.load().size)
+
+
+@internal
+@view
+def _callback(id: uint256, r: records.Record) -> callbacks.Callback:
+    return callbacks.Callback(
+        route=accounts.routes[r.entry & queue.ROUTE],
+        id=id,
+        status=r.state & records.STATUS,
+        seed=records.seeds[id],
+        words=(r.entry >> queue.WORDS_AT) & queue.WORDS,
+        gas=(r.entry >> queue.GAS_AT) & queue.GAS,
+    )
+
+
+@internal
+@view
+def _margin() -> uint256:
+    return prices.rates.deliveryGas >> 1

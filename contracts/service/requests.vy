@@ -1,0 +1,217 @@
+# pragma version 0.4.3
+# pragma evm-version shanghai
+"""
+@title What consumers see of a request
+@license MIT
+@notice Its limits, errors and events, and who may make and pay for it. They are
+        the same on the coordinator and on a panel.
+"""
+
+from . import accounts
+from . import callbacks
+from . import subscriptions
+
+uses: accounts
+uses: callbacks
+uses: subscriptions
+
+
+event RandomWordsRequested:
+    keyHash: indexed(bytes32)
+    requestId: uint256
+    preSeed: uint256
+    subId: indexed(uint256)
+    minimumRequestConfirmations: uint16
+    callbackGasLimit: uint32
+    numWords: uint32
+    extraArgs: Bytes[36]
+    sender: indexed(address)
+
+
+event RandomWordsFulfilled:
+    requestId: indexed(uint256)
+    outputSeed: uint256
+    subId: indexed(uint256)
+    payment: uint96
+    nativePayment: bool
+    success: bool
+    onlyPremium: bool
+
+
+event RandomnessRequested:
+    requestId: indexed(uint256)
+    consumer: indexed(address)
+    owner: indexed(address)
+
+
+event DamagesPaid:
+    requestId: indexed(uint256)
+    amount: uint256
+
+
+event RequestCancelled:
+    requestId: indexed(uint256)
+
+
+event RequestRenewed:
+    requestId: indexed(uint256)
+    round: uint256
+
+
+event Withdrawn:
+    account: indexed(uint256)
+    amount: uint256
+
+
+# A native request that is being made.
+struct Native:
+    account: uint256
+    route: uint256
+    before: uint256  # the account's free balance, without the value sent
+
+
+MAX_WORDS: constant(uint256) = callbacks.MAX_WORDS
+MAX_CALLBACK_GAS: constant(uint256) = 2_500_000
+# The least that Chainlink allows, and so what most consumers ask for.
+CONFIRMATIONS: constant(uint256) = 3
+
+# Chainlink's `extraArgs`: its tag, and its whole for payment in the native coin.
+EXTRA_ARGS_TAG: constant(bytes4) = 0x92fd1338
+NATIVE_PAYMENT: constant(
+    Bytes[36]
+) = x"92fd13380000000000000000000000000000000000000000000000000000000000000001"
+
+
+@external
+def withdraw(account: uint256, amount: uint256, recipient: address):
+    """
+    @notice Pays out from an account's free balance, even while requests are pending.
+    @param account The caller's address as a number, or a subscription that it owns.
+    """
+    self.require_owner(account)
+    log Withdrawn(account=account, amount=amount)
+    accounts.withdraw(account, amount, recipient)
+
+
+@external
+@view
+def getAccount(account: uint256) -> (uint256, uint256, uint256):
+    """
+    @notice An account's free balance, its pending requests, and a subscription's cover.
+    """
+    return accounts.free(account), accounts.pending(account), accounts.cover(account)
+
+
+@internal
+@view
+def admit_subscribed(subscription: uint256, extra: Bytes[128]) -> uint256:
+    """
+    @dev Returns the caller's route.
+    """
+    route: uint256 = subscriptions.allowed_route(subscription, msg.sender)
+    if len(extra) != 0:
+        if len(extra) < 36 or convert(slice(extra, 0, 4), bytes4) != EXTRA_ARGS_TAG:
+            raw_revert(method_id("InvalidExtraArgsTag()"))
+    return route
+
+
+@internal
+def announce_subscribed(
+    id: uint256,
+    key_hash: bytes32,
+    subscription: uint256,
+    depth: uint16,
+    limit: uint32,
+    words: uint32,
+):
+    log RandomWordsRequested(
+        keyHash=key_hash,
+        requestId=id,
+        preSeed=id,
+        subId=subscription,
+        minimumRequestConfirmations=depth,
+        callbackGasLimit=limit,
+        numWords=words,
+        extraArgs=NATIVE_PAYMENT,
+        sender=msg.sender,
+    )
+
+
+@internal
+def admit_native(owner: address, payment: uint256) -> Native:
+    assert owner != empty(address), "coordinator: owner is zero"
+    account: uint256 = convert(owner, uint256)
+    before: uint256 = accounts.free(account)
+    accounts.fund(account, payment)
+    return Native(account=account, route=accounts.route(account, msg.sender), before=before)
+
+
+@internal
+def announce_native(n: Native, id: uint256):
+    """
+    @dev Refuses a request that has spent another's credit.
+    """
+    owner: address = convert(n.account, address)
+    if owner != msg.sender and accounts.free(n.account) < n.before:
+        raw_revert(method_id("InsufficientBalance()"))
+    log RandomnessRequested(requestId=id, consumer=msg.sender, owner=owner)
+
+
+@internal
+@pure
+def check_confirmations(asked: uint256, most: uint256):
+    if asked > most:
+        raw_revert(
+            abi_encode(
+                asked,
+                empty(uint256),
+                most,
+                method_id=method_id("InvalidRequestConfirmations(uint16,uint16,uint16)"),
+            )
+        )
+
+
+@internal
+@pure
+def check_limits(words: uint256, cover: uint256, most_cover: uint256, callback_gas: uint256):
+    if callback_gas > MAX_CALLBACK_GAS:
+        raw_revert(
+            abi_encode(
+                callback_gas, MAX_CALLBACK_GAS, method_id=method_id("GasLimitTooBig(uint32,uint32)")
+            )
+        )
+    if words > MAX_WORDS:
+        raw_revert(
+            abi_encode(words, MAX_WORDS, method_id=method_id("NumWordsTooBig(uint32,uint32)"))
+        )
+    assert cover <= most_cover, "coordinator: cover too large"
+
+
+@internal
+def pay_damages(id: uint256, account: uint256, amount: uint256):
+    if amount != 0:
+        callbacks.damagesOf[id] += amount
+        accounts.credit(account, amount)
+        log DamagesPaid(requestId=id, amount=amount)
+
+
+@internal
+def log_fulfilled(id: uint256, seed: uint256, account: uint256, payment: uint256, success: bool):
+    log RandomWordsFulfilled(
+        requestId=id,
+        outputSeed=seed,
+        subId=account,
+        payment=convert(min(payment, accounts.MAX_FUNDS), uint96),
+        nativePayment=True,
+        success=success,
+        onlyPremium=False,
+    )
+
+
+@internal
+@view
+def require_owner(account: uint256):
+    if accounts.is_subscription(account):
+        subscriptions.require_owner(account)
+    else:
+        assert account == convert(msg.sender, uint256), "coordinator: not the owner"

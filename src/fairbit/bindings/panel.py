@@ -1,0 +1,254 @@
+"""A panel's calls and views, typed. `contracts/panel/queue.vy` has the layouts."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from fairbit.bindings.abi import Contract
+from fairbit.bindings.service import ServiceContract
+from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
+from fairbit.chain.rpc import Call
+from fairbit.chain.transport import malformed
+from fairbit.protocol import Status
+from fairbit.protocol.panel.disclosure import Progress
+from fairbit.protocol.panel.links import LINK_BYTES, Linker, Opening
+from fairbit.protocol.panel.members import Seating
+from fairbit.protocol.panel.terms import MAX_MEMBERS, MAX_ROUND, PanelRates, PanelTerms
+
+MAX_SCAN = 1000
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A request in the queue."""
+
+    callback_gas: int
+    words: int
+    cover: int
+    price: int
+    index: int
+    """In its round, from 0."""
+
+
+@dataclass(frozen=True)
+class Seat:
+    seating: Seating
+    stake: int
+    debt: int
+    epoch: int
+    """Its newest chain is number `epoch % 2`."""
+    lengths: tuple[int, int]
+    since: int
+    until: int
+    short_since: int
+    poor: bool
+    late_rounds: int
+    burned: int
+    links: tuple[bytes, bytes]
+    earnings: int
+    opened: int
+
+    def epoch_of(self, chain: int) -> int:
+        return self.epoch - (self.epoch - chain) % 2
+
+    def spare_links(self, tail: int) -> int:
+        return self.since + self.lengths[self.epoch % 2] - tail
+
+
+@dataclass(frozen=True, kw_only=True)
+class Snapshot:
+    """A panel at one block."""
+
+    terms: PanelTerms
+    seats: tuple[Seat, ...]
+    head: int = 1
+    tail: int = 1
+    rounds: int = 0
+    since: int = 0
+    """When the oldest round came into play."""
+    roster: tuple[int, ...] = ()
+    """Who plays it: nobody, if it has lost its quorum or its witness."""
+    chains: int = 0
+    """A bit for each member: which of its two chains that round uses."""
+    turn: int = 0
+    demanded_at: int = 0
+    absent: tuple[int, ...] = ()
+    """Who has forfeited the round in play."""
+    demands: int = 0
+    in_play: tuple[Entry, ...] = ()
+    """What is left of that round."""
+    seated: tuple[int, ...] = ()
+    limit: int = 0
+
+    @property
+    def progress(self) -> Progress:
+        return Progress(self.head, self.tail, self.demands, bool(self.demanded_at))
+
+    @property
+    def round_end(self) -> int:
+        return self.head + len(self.in_play)
+
+    @property
+    def takes_requests(self) -> bool:
+        return self.tail + MAX_ROUND <= self.limit
+
+    @property
+    def overdue_after(self) -> int:
+        return self.since + self.terms.patience
+
+    @property
+    def deadline(self) -> int | None:
+        """The last second in which an opening counts."""
+        return self.demanded_at + self.terms.window if self.demanded_at else None
+
+    @property
+    def awaited(self) -> tuple[int, ...]:
+        """Those on the roster who have not posted the whole round."""
+        return tuple(m for m in self.roster if self.first_unopened(m) < self.round_end)
+
+    def first_unopened(self, member: int) -> int:
+        return max(self.seats[member].opened, self.head)
+
+    def chain_of(self, member: int) -> int:
+        """Which of its chains the round in play uses."""
+        return self.chains >> member & 1
+
+    def link_of(self, member: int) -> bytes:
+        """What its opening for `first_unopened` must open."""
+        return self.seats[member].links[self.chain_of(member)]
+
+    def is_needed(self, member: int) -> bool:
+        seat = self.seats[member]
+        queued = seat.seating is not Seating.FORFEITED and self.head < seat.until
+        return seat.seating is Seating.SEATED or queued
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where one request stands."""
+
+    id: int
+    place: int
+    """Its newest. It differs from its id once it has been put back in the queue."""
+    entry: Entry | None
+    """None if it succeeded and its callback took the words."""
+    roster: tuple[int, ...]
+    """While it is queued. After a failure, those who did not forfeit."""
+    status: Status
+    set_aside: bool
+    callback_failed: bool
+    cancelled: bool
+
+
+class PanelAnnexContract(Contract):
+    artifact = "panel_annex"
+
+    @classmethod
+    def deployment(cls, terms: PanelTerms, rates: PanelRates) -> Call:
+        named = replace(terms, witness=terms.witness or ZERO_ADDRESS)
+        return cls.creation(astuple(named), astuple(rates))
+
+
+class PanelContract(ServiceContract):
+    artifact = "panel"
+
+    @cached_property
+    def terms(self) -> PanelTerms:
+        members, quorum, witness, *rest = self.read("getTerms")
+        witness = None if witness == ZERO_ADDRESS else checksummed(witness)
+        return PanelTerms(tuple(map(checksummed, members)), quorum, witness, *rest)
+
+    @cached_property
+    def rates(self) -> PanelRates:
+        return PanelRates(*self.read("rates"))
+
+    @cached_property
+    def annex(self) -> PanelAnnexContract:
+        return PanelAnnexContract(self.chain, checksummed(self.read("annex")))
+
+    def check_code(self) -> None:
+        """The annex runs on the panel's storage, so it must be genuine too."""
+        super().check_code()
+        self.annex.check_code()
+
+    def linker(self, member: int) -> Linker:
+        return Linker(member, self.address, self.chain.id)
+
+    def snapshot(self, block: int | None = None) -> Snapshot:
+        queue, gate, play, demanded_at, absent, demands, seats, packed = self.read(
+            "snapshot", block=block
+        )
+        if len(seats) != len(self.terms.members):
+            raise malformed()
+        head, tail, _, rounds, _, _, since, _, turn, *_ = queue
+        _, roster, chains, playable = play
+        return Snapshot(
+            terms=self.terms,
+            seats=tuple(_seat(*seat) for seat in seats),
+            head=head,
+            tail=tail,
+            rounds=rounds,
+            since=since,
+            roster=members_in(roster) if packed and playable else (),
+            chains=chains,
+            turn=turn,
+            demanded_at=demanded_at,
+            absent=members_in(absent),
+            demands=demands,
+            in_play=tuple(map(_unpack, packed)),
+            seated=members_in(gate[0]),
+            limit=gate[1],
+        )
+
+    def standing(self, id: int, block: int | None = None) -> Standing:
+        place, entry, roster, state = self.read("getStanding", id, block=block)
+        flags = (bool(state & flag) for flag in (4, 8, 16))
+        return Standing(
+            id,
+            place,
+            _unpack(entry) if entry else None,
+            members_in(roster),
+            Status(state & 3),
+            *flags,
+        )
+
+    def post(self, member: int, first: int, openings: Sequence[Opening]) -> Call:
+        return _followed_by(self.prepare("post", member, first, len(openings)), _run(openings))
+
+    def delivery(
+        self, first: int, count: int, roster: Iterable[int], runs: Iterable[Sequence[Opening]] = ()
+    ) -> Call:
+        """`runs` has, for each member of the roster, its openings of the places that it has not
+        posted. Those are the last of the `count`."""
+        size = 32 * count + LINK_BYTES
+        packed = b"".join(_run(run).rjust(size, b"\0") for run in runs)
+        return _followed_by(
+            self.prepare("deliver", first, count, sum(1 << m for m in roster)),
+            packed if any(packed) else b"",
+        )
+
+
+def members_in(mask: int) -> tuple[int, ...]:
+    return tuple(member for member in range(MAX_MEMBERS) if mask >> member & 1)
+
+
+def _seat(member: Sequence[Any], links: Sequence[int], earnings: int, opened: int) -> Seat:
+    even, odd = (link.to_bytes(LINK_BYTES) for link in links)
+    fields: list[Any] = [Seating(member[0]), *member[1:], (even, odd), earnings, opened]
+    return Seat(*fields)
+
+
+def _unpack(word: int) -> Entry:
+    def field(at: int, bits: int) -> int:
+        return word >> at & (1 << bits) - 1
+
+    return Entry(field(40, 22), field(62, 9), field(71, 88), field(159, 56), field(247, 8))
+
+
+def _run(openings: Sequence[Opening]) -> bytes:
+    return b"".join(opening.secret for opening in openings) + openings[-1].next if openings else b""
+
+
+def _followed_by(call: Call, data: bytes) -> Call:
+    return replace(call, data=call.data + data)

@@ -1,0 +1,98 @@
+"""What a panel's calls take at most, and a new panel's rates. Tests hold these against receipts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fairbit.amounts import ceil_div
+from fairbit.bindings.gas import CAPITAL_PERCENT_A_YEAR, YEAR
+from fairbit.bindings.panel import Entry
+from fairbit.bindings.rates import WORD
+from fairbit.chain.fees import (
+    CHANGED_SLOT,
+    FRESH_SLOT,
+    PAYMENT,
+    READ_SLOT,
+    TRANSACTION,
+    Tariff,
+    Work,
+)
+from fairbit.protocol.panel.terms import INTEREST_SCALE, PanelRates, PanelTerms
+
+_ANNEX = TRANSACTION + Work(other_gas=20_000)
+_LATE_FEE = FRESH_SLOT * 5 + CHANGED_SLOT * 2 + READ_SLOT * 2
+_SECRET = Work(other_gas=1_200, data_bytes=32)
+_RECORD = FRESH_SLOT * 2 + Work(other_gas=2_000)
+# What the deliverer gains on each request, and what each member does on average.
+_REWARD_GAS = 4_000
+_PREMIUM_GAS = 2_500
+_SURCHARGE_GAS = 50_000
+
+DEMAND = _ANNEX + FRESH_SLOT * 2 + CHANGED_SLOT + READ_SLOT * 2
+REQUEUE = _ANNEX + FRESH_SLOT * 3 + CHANGED_SLOT * 3 + READ_SLOT * 2
+WITHDRAWAL = _ANNEX + CHANGED_SLOT * 4 + FRESH_SLOT + PAYMENT
+
+
+def seat_work(members: int) -> Work:
+    """Joining, renewing, topping up, leaving or reviewing."""
+    return _ANNEX + FRESH_SLOT * 8 + CHANGED_SLOT * 3 + (READ_SLOT * 6 + CHANGED_SLOT) * members
+
+
+def post_work(count: int) -> Work:
+    fixed = TRANSACTION + FRESH_SLOT + CHANGED_SLOT * 2 + READ_SLOT * 4 + Work(other_gas=12_000)
+    return fixed + _LATE_FEE + (FRESH_SLOT + _SECRET) * count
+
+
+def settlement_work(members: int, count: int) -> Work:
+    each = _LATE_FEE + CHANGED_SLOT * 4 + READ_SLOT * 6 + Work(other_gas=2_000 * members)
+    return _ANNEX + FRESH_SLOT * 2 + each * members + (READ_SLOT + Work(other_gas=1_500)) * count
+
+
+def delivery_work(members: int, count: int, *, demanded: bool = False) -> Work:
+    """Without its callbacks, and if they all take their words."""
+    member = CHANGED_SLOT + Work(other_gas=2_000, data_bytes=24)
+    fixed = TRANSACTION + CHANGED_SLOT + Work(other_gas=6_000) + member * members
+    game = Work(other_gas=(members // 2) * ceil_div(members, 2) * 500)
+    each = CHANGED_SLOT + READ_SLOT * 3 + Work(other_gas=12_000) + _SECRET * members + game
+    return fixed + each * count + _LATE_FEE * members * demanded
+
+
+def answer_work(entry: Entry, members: int) -> Work:
+    """What one request can add to that: its callback, its posts, its record and its damages."""
+    calling = Work(other_gas=entry.callback_gas * 64 // 63) + WORD * entry.words
+    return calling + _RECORD + FRESH_SLOT + READ_SLOT * (members + 3)
+
+
+def whole_delivery_work(entries: Sequence[Entry], members: int, *, demanded: bool) -> Work:
+    work = delivery_work(members, len(entries), demanded=demanded)
+    return sum((answer_work(entry, members) for entry in entries), work)
+
+
+def call_back_work(entry: Entry) -> Work:
+    return _ANNEX + CHANGED_SLOT * 3 + Work(other_gas=80_000) + answer_work(entry, 0)
+
+
+def choose_panel_rates(tariff: Tariff, terms: PanelTerms, tip: int | None) -> PanelRates:
+    members = len(terms.members)
+    lone = delivery_work(members, 1)
+    if tip is None:
+        # A contract cannot see the L1 data fee, so it is counted as part of the tip.
+        tip = tariff.tip + ceil_div(tariff.l1_fee(lone), tariff.gas(lone))
+    # Each member's 2 * cover, for as long as a round can hold it.
+    locked = 2 * members * (terms.patience + terms.window)
+    interest = INTEREST_SCALE * locked * CAPITAL_PERCENT_A_YEAR // (100 * YEAR)
+    secret = CHANGED_SLOT + _SECRET
+    return PanelRates(
+        tip=max(tip, 1),
+        premium_gas=_PREMIUM_GAS * members,
+        interest=min(interest, INTEREST_SCALE),
+        base_gas=tariff.gas(replace(TRANSACTION, other_gas=1_500 + 500 * members)),
+        request_gas=3_500 + _REWARD_GAS,
+        delivery_gas=tariff.gas(lone),
+        word_gas=tariff.gas(WORD),
+        # Just under what a post takes, so that no member gains by leaving the bus.
+        post_gas=tariff.gas(TRANSACTION + CHANGED_SLOT * 3 + READ_SLOT + secret),
+        secret_gas=tariff.gas(secret),
+        surcharge_gas=_SURCHARGE_GAS,
+        # With room for what the wrapper and a usual consumer store after their request.
+        opening_gas=tariff.gas(FRESH_SLOT * 5 + CHANGED_SLOT * 3 + Work(other_gas=15_000)),
+    )
