@@ -20,24 +20,26 @@ def _code():
 
 
 class Listener:
-    def __init__(self, contracts, key):
+    def __init__(self, contracts, key, *, panel=False):
         self.contracts = contracts
+        self.service = contracts.panel if panel else contracts.coordinator
+        self._wrapper = "panel_wrapper" if panel else "wrapper"
         self.wallet = contracts.wallet(key)
         self.address = self.wallet.transact(Call(None, _code())).contract
 
     def request(self, gas=100_000, cover=0):
         """A native request, which the wallet's account owns."""
-        coordinator = self.contracts.coordinator
+        coordinator = self.service
         arguments = (1, cover, gas, 1, self.wallet.address)
         logs = self._act(coordinator.prepare("requestRandomness", *arguments, value=PAYMENT))
         return coordinator.events("RandomnessRequested", logs)[0]["requestId"]
 
     def request_words(self, subscription, gas=100_000):
         request = (bytes(32), subscription, 3, gas, 1, b"")
-        return self._words_id(self.contracts.coordinator.prepare("requestRandomWords", request))
+        return self._words_id(self.service.prepare("requestRandomWords", request))
 
     def request_wrapped(self, gas=100_000):
-        wrapper = self.contracts.wrapper
+        wrapper = getattr(self.contracts, self._wrapper)
         call = wrapper.prepare("requestRandomWordsInNative", gas, 3, 1, b"", value=PAYMENT)
         return self._words_id(call)
 
@@ -51,7 +53,7 @@ class Listener:
         return int.from_bytes(self.contracts.chain.call(self._call("word", ["uint256"], [id])))
 
     def _words_id(self, call):
-        events = self.contracts.coordinator.events("RandomWordsRequested", self._act(call))
+        events = self.service.events("RandomWordsRequested", self._act(call))
         return events[0]["requestId"]
 
     def _act(self, call):

@@ -14,6 +14,8 @@ from fairbit.artifacts.loader import load_artifact
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
 from fairbit.deployment.checked import Contracts
+from fairbit.deployment.create import add_panel
+from fairbit.deployment.panel_terms import choose_terms
 from tests.rigs.processes import Process, run_fairbit
 
 ROOT = Path(__file__).parents[2]
@@ -104,6 +106,16 @@ class Testnet:
             **options,
         )
         self.deployment.save(self.deployment_file)
+        return self
+
+    def add_panel(self, members=4, cover=ETHER, **terms):
+        """Its members are the accounts `member 0`, `member 1` and so on. None has joined."""
+        addresses = [self.account(f"member {n}").address for n in range(members)]
+        chosen = choose_terms(addresses, cover, self.deployment.block_time, **terms)
+        chain, key = Chain.connect(self.url), self.account("deployer").key
+        self.deployment = add_panel(chain, key, self.deployment, chosen)
+        self.deployment.save(self.deployment_file)
+        vars(self).pop("contracts", None)
         return self
 
     def client(self, name="client"):

@@ -83,7 +83,13 @@ class Snapshot:
 
     @property
     def progress(self) -> Progress:
-        return Progress(self.head, self.tail, self.demands, bool(self.demanded_at))
+        return Progress(
+            self.head, self.round_start, self.tail, self.demands, bool(self.demanded_at)
+        )
+
+    @property
+    def round_start(self) -> int:
+        return self.head - (self.in_play[0].index if self.in_play else 0)
 
     @property
     def round_end(self) -> int:
@@ -117,6 +123,11 @@ class Snapshot:
     def link_of(self, member: int) -> bytes:
         """What its opening for `first_unopened` must open."""
         return self.seats[member].links[self.chain_of(member)]
+
+    def may_use(self, member: int, chain: int) -> bool:
+        """Whether a round that is queued, or a later one, may use that chain of the member."""
+        seat = self.seats[member]
+        return chain == seat.epoch % 2 or self.head < seat.since
 
     def is_needed(self, member: int) -> bool:
         seat = self.seats[member]

@@ -64,6 +64,17 @@ def node(
     standby_for: Annotated[
         Text, _setting("ADDRESS", "Only reveal for this participant, if it does not.")
     ] = None,
+    panel: Annotated[
+        bool | None,
+        typer.Option("--panel", help="Also take this key's seat, on the panel's terms."),
+    ] = None,
+    panel_stay: Annotated[
+        bool | None, typer.Option("--panel-stay", help="Keep the seat on SIGTERM, for a restart.")
+    ] = None,
+    bus: Annotated[Texts, _setting("URL", "A NATS broker for the panel. Repeat for more.")] = None,
+    bus_creds: Annotated[Text, _setting("FILE", "NATS credentials, or an NKey seed.")] = None,
+    bus_ca: Annotated[Text, _setting("FILE", "Certificates to trust for tls:// brokers.")] = None,
+    bus_cert: Annotated[Text, _setting("FILE", "This node's TLS certificate and key.")] = None,
     seed_file: Annotated[
         Text, _setting("FILE", "The seed, or FAIRBIT_SEED. Default: derived from the key.")
     ] = None,
@@ -85,10 +96,11 @@ def node(
     """Take part in requests and earn their fees.
 
     Each setting can also be a key in the TOML file, or a variable such as FAIRBIT_MAX_DEPOSIT.
-    SIGTERM or Ctrl-C finishes the seats that are held. A second one exits at once.
+    SIGTERM or Ctrl-C finishes the seats that are held, and leaves the panel. A second one exits
+    at once.
     """
     flags = {name: context.params[name] for name in NAMES}
-    flags |= {"serve": serve, "attend": attend, "rpc": rpc}
+    flags |= {"serve": serve, "attend": attend, "rpc": rpc, "bus": bus}
     settings = load_settings(config, os.environ, flags)
     key = options.load_key(settings.keystore, settings.password_file)
     seed = _load_seed(settings, key)
@@ -103,7 +115,7 @@ def node(
     urls = options.urls(settings.rpc)
     launch = Launch(urls, options.load_deployment(settings.deployment), settings, key)
     if check:
-        _show_findings(launch.check(), as_json)
+        _show_findings(launch.check(seed), as_json)
         return
     log_format = settings.log_format or ("text" if sys.stderr.isatty() else "json")
     with logging_to(sys.stderr, as_json=log_format == "json"):

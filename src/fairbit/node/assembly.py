@@ -6,6 +6,8 @@ from fairbit.deployment.file import Deployment
 from fairbit.node.delivery.duty import Delivery
 from fairbit.node.duty import Duty, Setup
 from fairbit.node.loop import Node
+from fairbit.node.panel.bus import Bus
+from fairbit.node.panel.duty import Membership
 from fairbit.node.policy import Policy
 from fairbit.node.seats.duty import Seats
 from fairbit.node.seed import seed_of
@@ -20,6 +22,7 @@ def build_node(
     *,
     seed: bytes | None = None,
     dry_run: bool = False,
+    bus: Bus | None = None,
 ) -> Node:
     setup = Setup(
         chain=chain,
@@ -34,4 +37,6 @@ def build_node(
     duties: list[Duty] = [seats]
     if deployment.coordinator is not None and policy.standby_for is None and not dry_run:
         duties.append(Delivery(setup, deployment.coordinator, seats))
+    if policy.panel:
+        duties.insert(1, Membership(setup, bus))
     return Node(setup, key, duties)

@@ -4,12 +4,14 @@ import signal
 from collections.abc import Sequence
 from contextlib import ExitStack
 from types import FrameType
+from typing import TYPE_CHECKING
 
 from fairbit.bindings.generator import GeneratorContract
 from fairbit.chain.failures import Cause, RpcError
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
 from fairbit.chain.transport import HttpTransport, WrongChain
+from fairbit.deployment.checked import Contracts
 from fairbit.deployment.file import Deployment
 from fairbit.errors import FairbitError
 from fairbit.interrupts import interrupt
@@ -18,11 +20,17 @@ from fairbit.node.duty import Finding
 from fairbit.node.log import log, warn
 from fairbit.node.loop import Node
 from fairbit.node.monitor import serving_metrics
+from fairbit.node.panel.bus import subject_of
+from fairbit.node.panel.preflight import inspect_absence, inspect_panel
 from fairbit.node.seats.preflight import inspect
 from fairbit.node.settings import Settings
 from fairbit.node.totals import Totals
 
+if TYPE_CHECKING:
+    from fairbit.node.panel.brokers import NatsBus
+
 _STARTING_ROUNDS = 7
+_NO_BUS = "no --bus is given, so each opening is posted on chain, which is slower and dearer"
 
 
 class Launch:
@@ -43,10 +51,24 @@ class Launch:
         self._deployment = deployment
         self._settings = settings
         self._key = key
+        self._contracts = Contracts(self._chain, deployment)
+        self._bus: NatsBus | None = None
+        if settings.bus:
+            from fairbit.node.panel import brokers  # no other command needs NATS
 
-    def check(self) -> list[Finding]:
+            access = brokers.Access(settings.bus_creds, settings.bus_ca, settings.bus_cert)
+            self._bus = brokers.NatsBus(settings.bus, access)
+
+    def check(self, seed: bytes) -> list[Finding]:
         address, policy = self._key.address, self._settings.policy
-        return self._endpoints + inspect(self._chain, self._deployment, address, policy)
+        findings = self._endpoints + inspect(self._chain, self._deployment, address, policy)
+        if not policy.panel:
+            return findings + inspect_absence(self._contracts, address)
+        findings += inspect_panel(self._contracts, address, seed, policy)
+        if self._bus is None or self._deployment.panel is None:
+            return [*findings, Finding("bus", True, _NO_BUS)]
+        survey = self._bus.survey(subject_of(self._deployment.chain_id, self._deployment.panel))
+        return findings + [Finding(f"broker {name}", not e, e or "answers") for name, e in survey]
 
     def run(self, seed: bytes, dry_run: bool) -> Totals:
         """Works until a signal stops it."""
@@ -61,7 +83,14 @@ class Launch:
         for finding in self._endpoints:
             if not finding.ok:
                 warn("endpoint_down", error=finding.detail)
+        if not settings.policy.panel:
+            for finding in inspect_absence(self._contracts, self._key.address):
+                warn("seat_unattended", error=finding.detail)
+        elif self._bus is None:
+            warn("no_bus", error=_NO_BUS)
         with ExitStack() as servers:
+            if self._bus is not None:
+                servers.callback(self._bus.close)
             if settings.metrics_port is not None:
                 stale_after = max(3 * self._deployment.block_time, 10)
                 metrics = serving_metrics(
@@ -88,8 +117,9 @@ class Launch:
                     raise FairbitError(
                         f"the account {key.address} has no funds: send it some for gas"
                     )
+                policy = self._settings.policy
                 return build_node(
-                    chain, deployment, key, self._settings.policy, seed=seed, dry_run=dry_run
+                    chain, deployment, key, policy, seed=seed, dry_run=dry_run, bus=self._bus
                 )
             except RpcError as error:
                 tries -= 1

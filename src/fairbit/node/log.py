@@ -13,7 +13,7 @@ _logger = logging.getLogger("fairbit.node")
 _logger.addHandler(logging.NullHandler())
 _MOST_WAITING_LINES = 50_000
 _FLUSH_SECONDS = 2
-_WEI_FIELDS = {"balance", "deposit", "earned", "gas_cap", "gas_cost"}
+_WEI_FIELDS = {"balance", "deposit", "earned", "gas_cap", "gas_cost", "late_fee", "stake"}
 
 
 def log(event: str, **fields: object) -> None:

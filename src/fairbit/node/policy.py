@@ -22,5 +22,8 @@ class Policy:
     interest: int = CAPITAL_PERCENT_A_YEAR
     gas_spike: int = 20
     standby_for: str | None = None
+    panel: bool = False
+    """Consent to the panel's terms, which only a `max_daily_loss` that is set can limit."""
+    panel_stay: bool = False
     takes_turns: bool = True
     """Not a setting. The nodes of `fairbit dev` run one after another, so they cannot race."""

@@ -25,7 +25,7 @@ _OTHER_VARIABLES = (
 )
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)  # the URLs may hold API keys
+@dataclass(frozen=True, kw_only=True, repr=False)  # the URLs may hold API keys and passwords
 class Settings:
     policy: Policy
     rpc: tuple[str, ...] = ()
@@ -37,6 +37,10 @@ class Settings:
     metrics_port: int | None = None
     metrics_host: str = "127.0.0.1"
     log_format: str | None = None
+    bus: tuple[str, ...] = ()
+    bus_creds: Path | None = None
+    bus_ca: Path | None = None
+    bus_cert: Path | None = None
 
 
 def _text(value: object) -> str:
@@ -73,6 +77,13 @@ def _whole(least: int, most: int) -> Callable[[object], int]:
     return parse
 
 
+def _switch(value: object) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "false", "1", "0"):
+        raise FairbitError("it must be true or false")
+    return word in ("true", "1")
+
+
 def _log_format(value: object) -> str:
     if value not in ("json", "text"):
         raise FairbitError("it must be json or text")
@@ -102,6 +113,12 @@ _PARSERS: dict[str, Callable[[object], Any]] = {
     "interest": _whole(0, 10_000),
     "gas_spike": _whole(1, 10_000),
     "standby_for": lambda value: parse_address(_text(value)),
+    "panel": _switch,
+    "panel_stay": _switch,
+    "bus": split_list,
+    "bus_creds": _path,
+    "bus_ca": _path,
+    "bus_cert": _path,
 }
 NAMES = tuple(_PARSERS)
 
@@ -117,6 +134,8 @@ def load_settings(
             values[name] = _parse(name, environment[_variable(name)], _variable(name))
         if flags.get(name) not in (None, []):
             values[name] = _parse(name, flags[name], "--" + name.replace("_", "-"))
+    if "panel" not in values and (values.get("bus") or values.get("panel_stay")):
+        raise FairbitError("--bus and --panel-stay are for a panel's member: add --panel")
     policy = {f.name: values.pop(f.name) for f in fields(Policy) if f.name in values}
     return Settings(policy=Policy(**policy), **values)
 

@@ -27,7 +27,10 @@ class Totals:
     def forfeit(self, deposit: int) -> None:
         self.forfeits += 1
         self.forfeited += deposit
-        self._forfeiting[self._hour()] += deposit
+        self.fine(deposit)
+
+    def fine(self, amount: int) -> None:
+        self._forfeiting[self._hour()] += amount
 
     def daily_loss(self) -> int:
         """Forfeits, which no earnings excuse, and gas beyond earnings, over the last day."""

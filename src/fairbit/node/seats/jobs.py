@@ -8,11 +8,7 @@ from fairbit.chain.fees import PAYMENT, TRANSACTION, Work, largest_gas
 from fairbit.node.seats.plan import CLAIM, REGISTER, REVEAL, Plan
 from fairbit.node.seats.secrets import Secrets
 from fairbit.node.seats.view import View
-from fairbit.node.sending.job import Job, poke
-
-# A reveal's bid starts to climb after this part of its window, and is all in at the second.
-_CALM_PART = 0.3
-_DESPERATE_PART = 0.8
+from fairbit.node.sending.job import Job, poke, urgency
 
 
 def build_jobs(
@@ -25,9 +21,9 @@ def build_jobs(
             for p in batch
         ]
         worth = sum(p.terms.deposit for p in batch)
-        urgency = max(_urgency(p, view) for p in batch)
+        haste = max(_urgency(p, view) for p in batch)
         call = generator.prepare("revealBatch", openings)
-        yield Job(REVEAL, _ids(batch), call, work, worth, urgency, protects=True)
+        yield Job(REVEAL, _ids(batch), call, work, worth, haste, protects=True)
 
     for batch, work in _batches(plan.registrations, view, lambda _: REGISTRATION):
         entries = [(p.id, secrets.commitment(p.id, p.terms), p.terms.hash) for p in batch]
@@ -65,5 +61,4 @@ def _ids(batch: Sequence[Position]) -> tuple[int, ...]:
 
 def _urgency(position: Position, view: View) -> float:
     terms = position.terms
-    used = (view.moment.estimate - terms.registration_end) / terms.reveal_seconds
-    return min(max((used - _CALM_PART) / (_DESPERATE_PART - _CALM_PART), 0.0), 1.0)
+    return urgency(view.moment.estimate - terms.registration_end, terms.reveal_seconds)

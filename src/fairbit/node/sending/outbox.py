@@ -146,6 +146,8 @@ class Outbox:
         """An estimate is no limit, since what lands first in the block can raise a job's gas.
         It is added only for chains that charge for more than the model knows."""
         most = market.tariff.gas(job.work)
+        if job.is_estimated:
+            return most
         try:
             estimate = self._chain.estimate_gas(job.call, self._key.address, retry=False)
         except RpcError:

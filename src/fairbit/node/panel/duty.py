@@ -1,0 +1,242 @@
+"""Holds a seat on the panel: opens, posts, delivers, demands, and keeps the seat in order."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+from fairbit.bindings.panel import PanelContract, Snapshot
+from fairbit.bindings.panel_gas import post_work
+from fairbit.chain.clock import Moment
+from fairbit.chain.failures import RpcError
+from fairbit.chain.rpc import Block, Receipt
+from fairbit.deployment.checked import Contracts
+from fairbit.errors import FairbitError
+from fairbit.node.duty import Cycle, Duty, Pace, Setup, Standing
+from fairbit.node.log import log, warn
+from fairbit.node.panel import plan, upkeep
+from fairbit.node.panel.bus import Bus, subject_of
+from fairbit.node.panel.gauges import panel_gauges
+from fairbit.node.panel.jobs import Jobs
+from fairbit.node.panel.leftovers import Leftovers
+from fairbit.node.panel.pool import Pool, encode
+from fairbit.node.panel.secrets import Chains
+from fairbit.node.panel.tenure import Tenure
+from fairbit.node.panel.view import View
+from fairbit.node.sending.job import Job, poke
+from fairbit.protocol.panel.disclosure import openable
+
+# Openings are sent again after this part of a block, until they land.
+_REPEAT_PART = 0.3
+
+
+def member_of(panel: PanelContract, address: str) -> int:
+    if address not in panel.terms.members:
+        raise FairbitError(
+            f"{address} is not a member of the panel at {panel.address}: use a member's key, or"
+            " leave out --panel"
+        )
+    return panel.terms.members.index(address)
+
+
+class Membership(Duty):
+    def __init__(self, setup: Setup, bus: Bus | None) -> None:
+        self._setup = setup
+        self._panel = panel = Contracts(setup.chain, setup.deployment).panel
+        self._member = member_of(panel, setup.participant)
+        self._is_standby = setup.policy.standby_for is not None
+        self._timer = setup.chain.transport
+        linkers = [panel.linker(member) for member in range(len(panel.terms.members))]
+        self._chains = Chains(setup.seed, linkers[self._member])
+        self._pool = Pool(linkers, panel.terms.confirmations)
+        self._tenure = Tenure(setup, self._chains)
+        self._jobs = Jobs(panel, self._pool, self._chains, setup.address)
+        self._leftovers = Leftovers(panel, setup.policy)
+        self._subject = subject_of(setup.chain.id, panel.address)
+        self._bus = bus
+
+        self._state: Snapshot | None = None
+        self._deep: Snapshot | None = None
+        self._read_at: Block | None = None
+        self._openable = range(0)
+        self._since: dict[str, tuple[int, float]] = {}
+        self._published: tuple[bytes, float] = b"", 0.0
+        self._price = 0
+        self._told: str | None = None
+        self._rehearsed: set[tuple[str, tuple[int, ...]]] = set()
+        if bus is not None:
+            bus.listen(self._subject, self._receive)
+
+    def protect(self, cycle: Cycle) -> Iterable[Job]:
+        state = self._read(cycle)
+        self._open(state, cycle.moment)
+        if not state.in_play:
+            return ()
+        view = self._view(cycle, state)
+        decision = plan.decide(view, self._setup.policy)
+        return self._unless_dry(self._protect(decision, view))
+
+    def pursue(self, cycle: Cycle) -> Iterable[Job]:
+        assert self._state is not None
+        return () if self._is_standby else self._unless_dry(self._pursue(cycle, self._state))
+
+    def standing(self, moment: Moment) -> Standing:
+        state, member = self._state, self._member
+        if state is None:
+            return Standing(holding=True)
+        unopened = state.round_end - state.first_unopened(member) if member in state.roster else 0
+        is_demanded = bool(unopened and state.demanded_at and not state.absent)
+        stays = self._is_standby or self._setup.policy.panel_stay
+        brokers = self._bus.connected if self._bus else 0
+        return Standing(
+            pace=Pace.BUSY if state.in_play or self._leftovers.is_busy else Pace.IDLE,
+            holding=is_demanded if stays else self._may_be_needed(state),
+            held={"panel_requests": state.tail - state.head if state.is_needed(member) else 0},
+            owed={(plan.POST, member): post_work(unopened)} if unopened else {},
+            patience=state.terms.grace / 3 if is_demanded else math.inf,
+            longest_pause=state.terms.grace / 4,
+            gauges=panel_gauges(state, member, moment.estimate, brokers, self._leftovers.count),
+        )
+
+    def note_reorg(self, head: Block) -> None:
+        self._leftovers.note_reorg()
+
+    def note_mined(self, nonce: int, receipt: Receipt) -> int:
+        """Earnings are counted from the panel's state, since others' deliveries bring them too."""
+        if not receipt.succeeded:
+            self._jobs.note_failure(receipt.block_number)
+        return 0
+
+    def _receive(self, message: bytes) -> bool:
+        if is_news := self._pool.offer(message):
+            self._setup.alarm.set()
+        return is_news
+
+    def _read(self, cycle: Cycle) -> Snapshot:
+        head = cycle.moment.head
+        if self._state is None or head != self._read_at:
+            self._state, self._deep = self._panel.snapshot(head.number), None
+            self._read_at = head
+            self._pool.anchor(self._state, None)
+            self._tenure.note(self._state.seats[self._member])
+        if self._deep is None and (self._state.in_play or cycle.stopping):
+            self._deep = self._read_deep(self._state, head)
+            self._pool.anchor(self._state, self._deep)
+        return self._state
+
+    def _read_deep(self, state: Snapshot, head: Block) -> Snapshot:
+        """Never remembered from when that block was the head: it may have been replaced since."""
+        number = max(head.number - state.terms.confirmations, 0)
+        if number == head.number:
+            return state
+        try:
+            return self._panel.snapshot(number)
+        except RpcError:
+            if self._setup.chain.block(number).timestamp > self._panel.read("deployedAt"):
+                raise
+        return Snapshot(terms=state.terms, seats=())
+
+    def _open(self, state: Snapshot, moment: Moment) -> None:
+        """The one place where a secret leaves its chain. All else takes openings from the pool."""
+        deep, member = self._deep, self._member
+        self._openable = range(state.head, state.head)
+        if deep is None or not state.in_play:
+            return
+        holds_earlier = deep.head >= state.round_start or self._pool.holds_all_between(deep, state)
+        self._openable = openable(state.progress, deep.progress, state.round_end, holds_earlier)
+        count = self._openable.stop - state.first_unopened(member)
+        is_over = state.deadline is not None and moment.head.timestamp >= state.deadline
+        if member not in state.roster or count <= 0 or is_over or self._setup.dry_run:
+            return
+        seat, chain, link = state.seats[member], state.chain_of(member), state.link_of(member)
+        openings = self._pool.run(member, link, count)
+        if len(openings) < count:
+            epoch, length = seat.epoch_of(chain), seat.lengths[chain]
+            openings = self._chains.openings(epoch, length, link, count) or []
+        message, now = encode(member, link, openings), self._timer.monotonic()
+        self._pool.offer(message)
+        last, at = self._published
+        is_due = message != last or now - at >= _REPEAT_PART * moment.interval
+        if self._bus is not None and openings and is_due:
+            self._bus.publish(self._subject, message)
+            self._published = message, now
+
+    def _view(self, cycle: Cycle, state: Snapshot) -> View:
+        in_hand = {}
+        for member in state.roster:
+            first = state.first_unopened(member)
+            heard = self._pool.run(member, state.link_of(member), state.round_end - first)
+            in_hand[member] = first + len(heard)
+        is_complete = plan.deliverable(state, in_hand, cycle.moment.head.timestamp) > 0
+        market = cycle.market()
+        self._price = market.tariff.price
+        return View(
+            **vars(market),
+            member=self._member,
+            state=state,
+            block_time=self._setup.deployment.block_time,
+            openable=self._openable,
+            in_hand=in_hand,
+            open_for=self._seconds("open", state.head, bool(self._openable)),
+            complete_for=self._seconds("complete", state.head, is_complete),
+            has_bus=self._bus is not None and self._bus.connected > 0,
+        )
+
+    def _seconds(self, what: str, head: int, is_so: bool) -> float:
+        """How long something has been so of this head."""
+        now = self._timer.monotonic()
+        if not is_so:
+            self._since.pop(what, None)
+            return 0.0
+        if what not in self._since or self._since[what][0] != head:
+            self._since[what] = head, now
+        return now - self._since[what][1]
+
+    def _protect(self, decision: plan.Plan, view: View) -> Iterator[Job]:
+        yield from self._jobs.posts(decision, view)
+        if decision.poke and not (view.in_flight or decision.posts or decision.deliver):
+            yield poke(self._setup.address)
+
+    def _pursue(self, cycle: Cycle, state: Snapshot) -> Iterator[Job]:
+        head, policy = cycle.moment.head, self._setup.policy
+        if state.in_play:
+            view = self._view(cycle, state)
+            yield from self._jobs.for_round(plan.decide(view, policy), view)
+        wishes = self._tenure.wishes(cycle.stopping)
+        obstacle = None
+        if state.in_play or upkeep.is_due(state, self._member, wishes, self._price):
+            view = self._view(cycle, state)
+            steps, obstacle = upkeep.decide(view, policy, wishes)
+            for step in steps:
+                if (step.name, 0) not in view.in_flight:
+                    if step.name == upkeep.JOIN and not self._setup.dry_run:
+                        self._tenure.joining = view.seat.epoch + 1
+                    yield self._jobs.for_seat(step, view)
+        if not cycle.stopping:
+            self._tell(obstacle or self._tenure.reason_to_stay_out())
+            if self._leftovers.look(state, head):
+                yield from self._leftovers.jobs(self._view(cycle, state))
+        elif not state.is_needed(self._member) and self._may_be_needed(state):
+            view = self._view(cycle, state)  # only blocks can make its leaving final
+            if plan.is_stalled(view) and not view.in_flight:
+                yield poke(self._setup.address)
+
+    def _may_be_needed(self, state: Snapshot) -> bool:
+        """A reorg could undo its leaving, and a request land on the old roster."""
+        deep = self._deep
+        if deep is None or state.is_needed(self._member) or self._tenure.joining is not None:
+            return True
+        return bool(deep.seats) and deep.is_needed(self._member)
+
+    def _tell(self, obstacle: str | None) -> None:
+        """Once, although the amount in it moves with the gas price."""
+        if obstacle and not self._told:
+            warn("cannot_stake", reason=obstacle)
+        self._told = obstacle
+
+    def _unless_dry(self, jobs: Iterable[Job]) -> Iterable[Job]:
+        if not self._setup.dry_run:
+            return jobs
+        for job in jobs:
+            if (job.step, job.ids) not in self._rehearsed:
+                self._rehearsed.add((job.step, job.ids))
+                log(f"would_{job.step}", requests=list(job.ids), deposit=job.call.value)
+        return ()

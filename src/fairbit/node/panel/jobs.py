@@ -1,0 +1,126 @@
+"""Turns a member's plans into transactions."""
+
+from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import suppress
+
+from fairbit.bindings import panel_gas
+from fairbit.bindings.panel import PanelContract, Snapshot
+from fairbit.chain.failures import RpcError
+from fairbit.chain.fees import MAX_TRANSACTION_GAS, Work, largest_gas
+from fairbit.chain.rpc import Call
+from fairbit.node.panel import upkeep
+from fairbit.node.panel.plan import DELIVER, DEMAND, POST, SETTLE, Plan
+from fairbit.node.panel.pool import Pool
+from fairbit.node.panel.secrets import Chains
+from fairbit.node.panel.view import View
+from fairbit.node.sending.job import Job, urgency
+
+# After a delivery that was sized by an estimate has failed, sizes go by what callbacks may use.
+_CAUTIOUS_BLOCKS = 64
+
+
+class Jobs:
+    def __init__(self, panel: PanelContract, pool: Pool, chains: Chains, sender: str) -> None:
+        self._panel = panel
+        self._pool = pool
+        self._chains = chains
+        self._sender = sender
+        self._has_estimated = False
+        self._cautious_until = 0
+
+    def note_failure(self, block: int) -> None:
+        """A callback can use little gas in an estimate and all of it in a block."""
+        if self._has_estimated:
+            self._has_estimated, self._cautious_until = False, block + _CAUTIOUS_BLOCKS
+
+    def posts(self, plan: Plan, view: View) -> Iterator[Job]:
+        state, most_gas = view.state, largest_gas(view.moment.head)
+        for member, end in plan.posts.items():
+            if (POST, member) in view.in_flight:
+                continue
+            first = state.first_unopened(member)
+            sizes = range(2, end - first + 1)
+            count = 1 + bisect_right(
+                sizes, most_gas, key=lambda n: view.tariff.gas(panel_gas.post_work(n))
+            )
+            if openings := self._pool.run(member, state.link_of(member), count):
+                is_own = member == view.member
+                at_risk = is_own and state.demanded_at
+                yield Job(
+                    POST,
+                    (member,),
+                    self._panel.post(member, first, openings),
+                    panel_gas.post_work(len(openings)),
+                    worth=at_stake(state, member) if at_risk else 0,
+                    urgency=urgency(view.moment.estimate - state.demanded_at, state.terms.window)
+                    if at_risk
+                    else 0.0,
+                    protects=is_own,
+                )
+
+    def for_round(self, plan: Plan, view: View) -> Iterator[Job]:
+        state, ids = view.state, (view.state.head,)
+        if plan.deliver and (DELIVER, state.head) not in view.in_flight:
+            job = self._delivery(plan.deliver, view)
+            own_post = view.tariff.cost(panel_gas.post_work(len(state.in_play)))
+            if 2 * (view.tariff.cost(job.work) + own_post) <= view.balance:
+                yield job
+        if plan.demand and (DEMAND, state.head) not in view.in_flight:
+            yield Job(DEMAND, ids, self._panel.prepare("demand"), panel_gas.DEMAND)
+        if plan.settle and (SETTLE, state.head) not in view.in_flight:
+            work = panel_gas.settlement_work(len(state.seats), len(state.in_play))
+            yield Job(SETTLE, ids, self._panel.prepare("settle"), work)
+
+    def for_seat(self, step: upkeep.Step, view: View) -> Job:
+        prepare, work = self._panel.prepare, panel_gas.seat_work(len(view.state.seats))
+        match step.name:
+            case upkeep.JOIN | upkeep.RENEW:
+                epoch = view.seat.epoch + 1
+                link = int.from_bytes(self._chains.first_link(epoch, upkeep.LINKS))
+                function = "join" if step.name == upkeep.JOIN else "renewChain"
+                call = prepare(function, epoch, link, upkeep.LINKS, value=step.value)
+            case upkeep.TOP_UP:
+                call = prepare("topUp", self._sender, value=step.value)
+            case upkeep.WITHDRAW:
+                call, work = prepare("withdrawEarnings", self._sender), panel_gas.WITHDRAWAL
+            case _:
+                call = prepare(step.name)
+        return Job(step.name, (), call, work)
+
+    def _delivery(self, count: int, view: View) -> Job:
+        """As many places as fit. Callbacks seldom use all their gas, so a long run is estimated."""
+        state, head = view.state, view.moment.head
+
+        def most_work(n: int) -> Work:
+            demanded = bool(state.demanded_at)
+            return panel_gas.whole_delivery_work(
+                state.in_play[:n], len(state.roster), demanded=demanded
+            )
+
+        certain = 1 + bisect_right(
+            range(2, count + 1), largest_gas(head), key=lambda n: view.tariff.gas(most_work(n))
+        )
+        while count > certain and head.number >= self._cautious_until:
+            call = self._delivery_call(state, count)
+            with suppress(RpcError):
+                gas = self._panel.chain.estimate_gas(call, self._sender, retry=False) * 9 // 8
+                if gas <= min(MAX_TRANSACTION_GAS, head.gas_limit // 2):
+                    self._has_estimated = True
+                    work = Work(other_gas=gas, data_bytes=len(call.data))
+                    return Job(DELIVER, (state.head,), call, work, is_estimated=True)
+            count = count * 2 // 3
+        return Job(DELIVER, (state.head,), self._delivery_call(state, certain), most_work(certain))
+
+    def _delivery_call(self, state: Snapshot, count: int) -> Call:
+        def unposted(member: int) -> int:
+            return 0 if state.absent else max(state.head + count - state.first_unopened(member), 0)
+
+        runs = [self._pool.run(m, state.link_of(m), unposted(m)) for m in state.roster]
+        return self._panel.delivery(state.head, count, state.roster, runs)
+
+
+def at_stake(state: Snapshot, member: int) -> int:
+    """What the member loses if it opens no more of the round in play."""
+    unopened = state.in_play[state.first_unopened(member) - state.head :]
+    return 2 * sum(entry.cover for entry in unopened) + state.terms.late_fee if unopened else 0

@@ -1,0 +1,107 @@
+"""What a member should do about the round in play. Pure."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from fairbit.bindings.panel import Snapshot
+from fairbit.node.panel.view import View
+from fairbit.node.policy import Policy
+
+POST, DELIVER, DEMAND, SETTLE = "post", "answer", "demand", "settle"
+
+# Turns to wait for the bus before posting: with no word from anyone, and with some. The one who is
+# cut off posts first, which is often enough.
+_DEAF_TURNS = 1
+_PATIENT_TURNS = 2
+_STANDBY_TURNS = 3
+# After this part of the window, openings that were heard are posted for their owners too.
+_HELPING_PART = 1 / 3
+_STALL_BLOCKS = 2.5
+
+
+@dataclass
+class Plan:
+    posts: dict[int, int] = field(default_factory=dict)
+    """For each member, the place to post up to."""
+    deliver: int = 0
+    """How many places."""
+    demand: bool = False
+    settle: bool = False
+    poke: bool = False
+
+
+def deliverable(state: Snapshot, in_hand: Mapping[int, int], now: int) -> int:
+    """How many places could be answered in the next block."""
+    if state.absent or not state.roster:
+        return len(state.in_play)
+    if state.deadline is not None and now >= state.deadline:
+        return min(map(state.first_unopened, state.roster)) - state.head
+    return min(in_hand.values()) - state.head
+
+
+def decide(view: View, policy: Policy) -> Plan:
+    state, plan = view.state, Plan()
+    if not state.in_play:
+        return plan
+    ready = deliverable(state, view.in_hand, view.now)
+    if state.deadline is None or view.now < state.deadline:
+        _plan_posts(plan, view, policy, ready)
+        waits_for_depth = view.member in state.roster and view.openable.stop < state.round_end
+        plan.poke = waits_for_depth and is_stalled(view)
+    if policy.standby_for is not None:
+        return plan
+
+    delay = view.rank(state.turn) * view.turn_seconds if policy.takes_turns else 0
+    if ready and view.complete_for >= delay:
+        plan.deliver = ready
+    # Partial progress is no excuse, or a member could hold a round up by opening it slowly.
+    if state.awaited and ready < len(state.in_play):
+        # Its own post goes first, since a demand would start its own window too.
+        may_demand = view.member not in state.awaited and view.openable.stop == state.round_end
+        if state.deadline is not None:
+            plan.settle = _has_come(plan, view, state.deadline + int(delay))
+        elif may_demand:
+            plan.demand = _has_come(plan, view, state.overdue_after + int(delay))
+    return plan
+
+
+def is_stalled(view: View) -> bool:
+    """Whether to cause a block. Under a demand, all the confirmations must fit in the grace."""
+    terms, patience = view.state.terms, _STALL_BLOCKS * view.block_time
+    if view.state.demanded_at:
+        patience = min(patience, terms.grace / (terms.confirmations + 2))
+    return view.moment.is_stalled(patience)
+
+
+def _has_come(plan: Plan, view: View, after: int) -> bool:
+    if view.now <= after:
+        plan.poke |= view.moment.needs_block(after, _STALL_BLOCKS * view.block_time)
+    return view.now > after
+
+
+def _plan_posts(plan: Plan, view: View, policy: Policy, ready: int) -> None:
+    state = view.state
+    if view.member in state.roster and _must_post(view, policy, ready):
+        plan.posts[view.member] = view.openable.stop
+    # A reorg may have undone the end of a round, after this node opened the next one.
+    helps_after = state.demanded_at + state.terms.window * _HELPING_PART
+    if state.demanded_at and view.now > helps_after:
+        plan.posts |= {m: end for m, end in view.in_hand.items() if m != view.member}
+    plan.posts = {m: end for m, end in plan.posts.items() if end > state.first_unopened(m)}
+
+
+def _must_post(view: View, policy: Policy, ready: int) -> bool:
+    state = view.state
+    # The stake must not depend on a delivery, which a callback or another member can hold up.
+    if state.demanded_at:
+        return True
+    if view.now > state.overdue_after:
+        return ready < len(state.in_play) or view.complete_for > view.turn_seconds
+    if ready:
+        return False
+    if policy.standby_for is not None:
+        return view.open_for >= _STANDBY_TURNS * view.turn_seconds
+    others = (m for m in state.roster if m != view.member)
+    has_heard = any(view.in_hand[m] > state.first_unopened(m) for m in others)
+    turns = _PATIENT_TURNS if has_heard else _DEAF_TURNS
+    return not view.has_bus or view.open_for >= turns * view.turn_seconds

@@ -1,0 +1,80 @@
+"""Checks that a member is able to work, and says what its seat can cost."""
+
+from fairbit.amounts import format_amount, format_seconds
+from fairbit.bindings.panel import PanelContract
+from fairbit.chain.clock import Moment
+from fairbit.chain.fees import Meter
+from fairbit.deployment.checked import Contracts
+from fairbit.deployment.provenance import check_creation
+from fairbit.errors import FairbitError
+from fairbit.node.duty import Finding
+from fairbit.node.panel import upkeep
+from fairbit.node.panel.duty import member_of
+from fairbit.node.panel.secrets import Chains
+from fairbit.node.panel.view import View
+from fairbit.node.policy import Policy
+
+
+def inspect_panel(contracts: Contracts, address: str, seed: bytes, policy: Policy) -> list[Finding]:
+    try:
+        panel = contracts.panel
+        check_creation(panel)
+        member = member_of(panel, policy.standby_for or address)
+    except FairbitError as error:
+        return [Finding("panel", False, str(error))]
+    head = panel.chain.block()
+    view = View(
+        moment=Moment(head),
+        tariff=Meter(panel.chain, address).read(head),
+        balance=panel.chain.balance(address),
+        member=member,
+        state=panel.snapshot(head.number),
+        block_time=contracts.deployment.block_time,
+    )
+    seat, size = view.seat, len(view.state.seats)
+    findings = [
+        Finding(
+            "panel", True, f"{panel.address}, member {member + 1} of {size}, {seat.seating.word}"
+        ),
+        _inspect_funds(view, policy),
+        Finding("panel risk", True, _describe_risk(panel)),
+    ]
+    if view.state.is_needed(member):
+        is_own = Chains(seed, panel.linker(member)).made(seat)
+        detail = "it made this seat's chain" if is_own else "this seat was taken with another seed"
+        findings.append(Finding("panel seed", is_own, detail))
+    return findings
+
+
+def inspect_absence(contracts: Contracts, address: str) -> list[Finding]:
+    """For a node without `--panel`, whose key may hold a seat all the same."""
+    if contracts.deployment.panel is None:
+        return []
+    try:
+        panel = contracts.panel
+        is_needed = panel.snapshot().is_needed(member_of(panel, address))
+    except FairbitError:
+        return []
+    detail = "this key holds a seat, which any request can cost its stake: add --panel, or leave"
+    return [Finding("panel", False, detail)] * is_needed
+
+
+def _inspect_funds(view: View, policy: Policy) -> Finding:
+    reserve = upkeep.gas_reserve(view.tariff, policy)
+    gas = f"keeps {format_amount(reserve)} back for gas"
+    if policy.standby_for is not None:
+        return Finding("panel funds", view.balance >= reserve, f"a standby {gas}")
+    steps, obstacle = upkeep.decide(view, policy, upkeep.Wishes(seat=True, leave=False))
+    adding = format_amount(sum(step.value for step in steps))
+    staking = f"it has {format_amount(view.seat.stake)} staked, would add {adding}, and {gas}"
+    return Finding("panel funds", not obstacle, obstacle or staking)
+
+
+def _describe_risk(panel: PanelContract) -> str:
+    terms = panel.terms
+    return (
+        f"if this node is down for {format_seconds(terms.window)} after a demand, it loses its seat"
+        f" and up to {format_amount(terms.least_stake)}: twice the covers of one round, and the"
+        f" late fee. Answering after {terms.grace} s burns up to {format_amount(terms.late_fee)} a"
+        " round. Whoever sees it down can request the largest cover and collect it"
+    )

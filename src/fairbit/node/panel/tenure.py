@@ -1,0 +1,81 @@
+"""Follows one member's seat from block to block: what it gains and loses, and what it wants."""
+
+from fairbit.bindings.panel import Seat
+from fairbit.node.duty import Setup
+from fairbit.node.log import log, warn
+from fairbit.node.panel.secrets import Chains
+from fairbit.node.panel.upkeep import Wishes
+from fairbit.protocol.panel.members import Seating
+
+_DAY = 86400
+
+
+class Tenure:
+    def __init__(self, setup: Setup, chains: Chains) -> None:
+        self._setup = setup
+        self._chains = chains
+        self._seat: Seat | None = None
+        self._first_seated: int | None = None
+        """The first epoch in which this process saw it seated."""
+        self._forfeits: dict[int, float] = {}
+        """When each epoch ended in one."""
+        self._is_foreign = False
+        self.joining: int | None = None
+        """The epoch of a join that has been signed, and so may land at any time."""
+
+    def note(self, seat: Seat) -> None:
+        last, self._seat = self._seat, seat
+        if self.joining is not None and seat.epoch >= self.joining:
+            self.joining = None
+        is_new = last is None or (last.epoch, last.seating) != (seat.epoch, seat.seating)
+        if is_new and seat.seating is Seating.SEATED:
+            self._note_seated(seat)
+        elif is_new and seat.seating is not Seating.NEW:
+            log("unseated", standing=seat.seating.word)
+        if last is not None:
+            self._count(last, seat)
+
+    def wishes(self, stopping: bool) -> Wishes:
+        policy = self._setup.policy
+        cap = policy.max_daily_loss
+        return Wishes(
+            seat=self.joining is not None or not (stopping or self.reason_to_stay_out()),
+            leave=stopping and not policy.panel_stay,
+            new_chain=self._is_foreign,
+            may_stake=cap is None or self._setup.totals.daily_loss() <= cap,
+        )
+
+    def reason_to_stay_out(self) -> str | None:
+        seat, now = self._seat, self._setup.chain.transport.monotonic()
+        if seat is None or seat.seating is Seating.SEATED:
+            return None
+        # Whoever can cut a member off once could otherwise do so until its funds are gone.
+        if sum(now - at < _DAY for at in self._forfeits.values()) > 1:
+            return "it has forfeited twice in a day: find out why, then restart it"
+        was_seated = self._first_seated is not None and seat.epoch >= self._first_seated
+        if seat.seating is Seating.LEFT and was_seated:
+            return "it has left: restart it to join again"
+        return None
+
+    def _note_seated(self, seat: Seat) -> None:
+        if self._first_seated is None:
+            self._first_seated = seat.epoch
+        self._is_foreign = not self._chains.made(seat)
+        if self._is_foreign:
+            warn("wrong_seed", epoch=seat.epoch, remedy="restart with the seed that took this seat")
+        else:
+            log("panel_seated", epoch=seat.epoch, stake=seat.stake)
+
+    def _count(self, last: Seat, seat: Seat) -> None:
+        totals = self._setup.totals
+        totals.settle(max(seat.earnings - last.earnings, 0), 0)
+        burned = (seat.burned + seat.debt) - (last.burned + last.debt)
+        has_forfeited = seat.seating is Seating.FORFEITED and last.seating is not Seating.FORFEITED
+        if has_forfeited and burned > 0 and seat.epoch not in self._forfeits:
+            self._forfeits[seat.epoch] = self._setup.chain.transport.monotonic()
+            lost = max((last.stake - last.debt) - (seat.stake - seat.debt), burned)
+            totals.forfeit(lost)
+            warn("forfeited", epoch=seat.epoch, deposit=lost)
+        elif burned > 0:
+            totals.fine(burned)
+            warn("late", late_fee=burned)

@@ -1,0 +1,41 @@
+"""All that a member knows at one block, which is all that its decisions may depend on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from fairbit.bindings.panel import Seat, Snapshot
+from fairbit.node.sending.market import Market
+
+_BLOCKS_A_TURN = 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class View(Market):
+    member: int
+    state: Snapshot
+    block_time: float
+    openable: range = range(0)
+    """The places whose openings may leave the node."""
+    in_hand: Mapping[int, int] = field(default_factory=dict)
+    """For each on the roster, the first place whose opening has neither landed nor been heard."""
+    open_for: float = 0.0
+    """Seconds since the head became openable."""
+    complete_for: float = 0.0
+    """Seconds since the head could be delivered."""
+    has_bus: bool = True
+
+    @property
+    def seat(self) -> Seat:
+        return self.state.seats[self.member]
+
+    @property
+    def turn_seconds(self) -> float:
+        return max(_BLOCKS_A_TURN * self.moment.interval, 1.0)
+
+    def rank(self, turn: int) -> int:
+        """How many members come before this one. The first turn goes round those who play, or
+        else round those who are seated."""
+        first = list(self.state.roster or self.state.seated)
+        start = turn % len(first) if first else 0
+        others = [member for member in range(len(self.state.seats)) if member not in first]
+        return [*first[start:], *first[:start], *others].index(self.member)
