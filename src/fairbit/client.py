@@ -1,8 +1,9 @@
 """Requests random bits from the generator, waits for them and collects."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from fairbit.amounts import ceil_div, format_seconds
 from fairbit.bindings.gas import default_fee
@@ -13,8 +14,9 @@ from fairbit.chain.fees import CHANGED_SLOT, FRESH_SLOT, PAYMENT, TRANSACTION, M
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Block, Chain
 from fairbit.chain.wallet import Wallet, follow
-from fairbit.deployment.create import MAX_WINDOW, deploy_contracts
+from fairbit.deployment.create import MAX_WINDOW, deploy_contracts, extend_deployment
 from fairbit.deployment.file import Deployment
+from fairbit.deployment.panel_terms import PanelOrder
 from fairbit.errors import FairbitError
 from fairbit.protocol import Status, Terms
 from fairbit.protocol.generator import check_request
@@ -77,8 +79,8 @@ class Result:
         return f"everyone revealed ({self.revealed} of {self.registered})"
 
 
-class Client:
-    """One account's view of a deployment. Without a key it can only read."""
+class Session:
+    """A deployment, its chain, and the account that signs, if there is one."""
 
     def __init__(
         self,
@@ -91,11 +93,27 @@ class Client:
             deployment = Deployment.load(deployment)
         self.deployment = deployment
         self._chain = rpc if isinstance(rpc, Chain) else Chain.connect(rpc, deployment.chain_id)
-        self._generator = GeneratorContract(self._chain, deployment.generator)
         self._wallet = None
         if key is not None:
             self._wallet = Wallet(self._chain, _as_key(key), deployment.block_time)
         self._meter = self._wallet.meter if self._wallet else Meter(self._chain, ZERO_ADDRESS)
+        self._open()
+
+    def _open(self) -> None:
+        """Finds and checks the contract that it is a client of."""
+        raise NotImplementedError
+
+    def _signer(self) -> Wallet:
+        if self._wallet is None:
+            raise FairbitError("this client can only read: give it a key")
+        return self._wallet
+
+
+class Client(Session):
+    """One account's view of a deployment. Without a key it can only read."""
+
+    def _open(self) -> None:
+        self._generator = GeneratorContract(self._chain, self.deployment.generator)
         self._generator.check_code()
 
     def quote(
@@ -191,9 +209,7 @@ class Client:
             yield from (self.result(id) for id in reversed(ids))
 
     def _check(self, quote: Quote) -> None:
-        for name, number in vars(quote).items():
-            if type(number) is not int or number < 0:
-                raise FairbitError(f"{name} must be a whole number, and not negative")
+        check_whole_numbers(vars(quote))
         windows = (quote.registration, quote.reveal)
         least = self._generator.least_windows
         for name, seconds, shortest in zip(("registration", "reveal"), windows, least, strict=True):
@@ -202,11 +218,6 @@ class Client:
                     f"the {name} window must last from {shortest} s to a year, not {seconds} s"
                 )
         check_request(quote.bits, quote.fee, quote.cover, quote.burn, windows, least)
-
-    def _signer(self) -> Wallet:
-        if self._wallet is None:
-            raise FairbitError("this client can only read: give it a key")
-        return self._wallet
 
 
 def deploy(
@@ -220,23 +231,47 @@ def deploy(
     round_registration: int | None = None,
     round_cover: int = 0,
     tip: int | None = None,
+    members: Sequence[str] = (),
+    panel_cover: int | None = None,
+    quorum: int | None = None,
+    late_fee: int | None = None,
+    panel_confirmations: int | None = None,
+    panel_window: int | None = None,
+    add_to: Deployment | None = None,
 ) -> Deployment:
-    """Deploys the contracts.
+    """Deploys the contracts, and a panel if it is given `members` and a `panel_cover`.
 
     The block time is measured unless given. The least windows default to 3 and 7 block times,
-    and to at least 36 and 84 seconds. The rest is for the coordinator, as in `fairbit deploy`.
+    and to at least 36 and 84 seconds. The rest is as in `fairbit deploy`. With `add_to`, only the
+    panel is deployed, and the result is that deployment with it.
     """
-    return deploy_contracts(
-        Chain.connect(rpc),
-        Key(key),
-        registration=registration,
-        reveal=reveal,
-        block_time=block_time,
-        witness=witness and parse_address(witness),
-        round_registration=round_registration,
-        round_cover=round_cover,
-        tip=tip,
+    panel = PanelOrder(
+        members=members,
+        cover=panel_cover,
+        quorum=quorum,
+        late_fee=late_fee,
+        confirmations=panel_confirmations,
+        window=panel_window,
     )
+    settings: dict[str, Any] = {
+        "registration": registration,
+        "reveal": reveal,
+        "block_time": block_time,
+        "witness": parse_address(witness) if witness else None,
+        "round_registration": round_registration,
+        "round_cover": round_cover or None,
+        "tip": tip,
+    }
+    if add_to is None:
+        return deploy_contracts(Chain.connect(rpc), Key(key), panel=panel, **settings)
+    chain = Chain.connect(rpc, add_to.chain_id)
+    return extend_deployment(chain, Key(key), add_to, panel, **settings)
+
+
+def check_whole_numbers(numbers: Mapping[str, object]) -> None:
+    for name, number in numbers.items():
+        if type(number) is not int or number < 0:
+            raise FairbitError(f"{name} must be a whole number, and not negative")
 
 
 def read_result(generator: GeneratorContract, id: int, witness: str | None, head: Block) -> Result:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fairbit.amounts import ceil_div
+from fairbit.bindings.panel import Snapshot
 from fairbit.bindings.plays import Play
 from fairbit.callbacks.report import Report
 from fairbit.callbacks.subscriptions import Subscription
@@ -11,6 +12,9 @@ from fairbit.draw.reading import ReadList
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.record import Record
 from fairbit.draw.verifying import Verdict
+from fairbit.panel.overview import Overview
+from fairbit.panel.report import PanelReport
+from fairbit.protocol.panel.terms import PanelTerms
 
 Document = dict[str, Any]
 
@@ -70,6 +74,65 @@ def callback_document(report: Report) -> Document:
         "generator_id": report.round.generator_id,
         "cover": str(request.cover),
         "damages": str(report.damages),
+    }
+
+
+def panel_request_document(report: PanelReport) -> Document:
+    same = ("callback", "reason", "consumer", "callback_gas", "round", "waiting_for", "until")
+    return {
+        "id": report.standing.id,
+        "status": report.standing.status.word,
+        **{name: getattr(report, name) for name in same},
+        "confirmations_left": report.confirmations_left,
+        "requests_ahead": report.requests_ahead,
+        "words": None if report.words is None else [str(word) for word in report.words],
+        "seed": decimal(report.answer.seed if report.answer else None),
+        "cover": decimal(report.cover),
+        "damages": str(report.damages),
+    }
+
+
+def panel_document(overview: Overview) -> Document:
+    state, refusal = overview.state, overview.refusal
+    return {
+        "address": overview.address,
+        "block": overview.head.number,
+        "time": overview.head.timestamp,
+        "terms": terms_document(state.terms),
+        "members": [member_document(state, member) for member in range(len(state.seats))],
+        "takes_requests": refusal is None,
+        "refusal": refusal,
+        "queue": {
+            "requests": state.tail - state.head,
+            "rounds": state.rounds,
+            "in_play": list(overview.in_play),
+            "waiting_for": overview.awaited(),
+            "demanded_at": state.demanded_at or None,
+            "until": overview.until,
+            "reason": overview.reason,
+        },
+    }
+
+
+def terms_document(terms: PanelTerms) -> Document:
+    amounts = ("cover", "least_cover", "late_fee", "least_stake")
+    plain = ("quorum", "witness", "confirmations", "window", "grace", "patience")
+    return {name: getattr(terms, name) for name in plain} | {
+        name: str(getattr(terms, name)) for name in amounts
+    }
+
+
+def member_document(state: Snapshot, member: int) -> Document:
+    seat, is_seated = state.seats[member], member in state.seated
+    return {
+        "member": member,
+        "address": state.terms.members[member],
+        "seating": seat.seating.word,
+        **{name: str(getattr(seat, name)) for name in ("stake", "debt", "earnings", "burned")},
+        "late_rounds": seat.late_rounds,
+        "links": seat.spare_links(state.tail) if is_seated else None,
+        "short_since": seat.short_since or None,
+        "needed": state.is_needed(member),
     }
 
 

@@ -1,1 +1,1 @@
-"""The coordinator's requests and subscriptions. Internal: nothing here is public API."""
+"""Requests with a callback, and the subscriptions that pay for them. Internal."""

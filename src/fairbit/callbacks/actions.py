@@ -1,28 +1,74 @@
-"""Moves a coordinator request along by hand."""
+"""Moves a request with a callback along by hand."""
 
+from abc import ABC, abstractmethod
+
+from fairbit.bindings.abi import Contract
 from fairbit.bindings.service import CallbackRequest
-from fairbit.callbacks.report import find_request
+from fairbit.callbacks.service import Service
 from fairbit.chain.fees import largest_gas
 from fairbit.chain.wallet import Wallet
 from fairbit.deployment.checked import Contracts
 from fairbit.errors import FairbitError
 
 
-class Actions:
-    def __init__(self, contracts: Contracts, wallet: Wallet) -> None:
-        self._contracts = contracts
-        self._coordinator = contracts.coordinator
+class ServiceActions(ABC):
+    """What is done alike on the coordinator and on a panel."""
+
+    def __init__(self, service: Service, wallet: Wallet) -> None:
+        self._service = service
+        self._contract = service.contract
         self._wallet = wallet
 
+    @abstractmethod
     def deliver(self, id: int) -> None:
         """Delivers the request, and with it those before it in its round."""
-        coordinator, chain = self._coordinator, self._contracts.chain
-        while not (request := find_request(self._contracts, id)).delivered:
+
+    @abstractmethod
+    def carry(self, id: int, extra_fee: int) -> None:
+        """Has a failed request played again, at no cost to its owner."""
+
+    def retry(self, id: int) -> None:
+        self._service.find(id)
+        self._wallet.transact(self._contract.prepare("retry", id))
+
+    def renew(self, id: int) -> None:
+        """Sends whatever the request's own account lacks."""
+        request = self._service.find(id)
+        price = self._contract.quote(request.words, request.cover, request.callback_gas)
+        if not self._service.is_wrapped(request):
+            price = max(price - self._contract.read("getAccount", request.account)[0], 0)
+        self._wallet.transact(self._owner_calls(request).prepare("renew", id, value=price))
+
+    def cancel(self, id: int) -> None:
+        self._wallet.transact(self._owner_calls(self._service.find(id)).prepare("cancel", id))
+
+    def withdraw_credit(self, recipient: str) -> int:
+        """Pays out what native requests left to this account as their owner."""
+        account = int(self._wallet.address, 16)
+        credit: int = self._contract.read("getAccount", account)[0]
+        if credit:
+            self._wallet.transact(self._contract.prepare("withdraw", account, credit, recipient))
+        return credit
+
+    def _owner_calls(self, request: CallbackRequest) -> Contract:
+        return self._service.wrapper if self._service.is_wrapped(request) else self._contract
+
+
+class Actions(ServiceActions):
+    """On the coordinator."""
+
+    def __init__(self, contracts: Contracts, wallet: Wallet) -> None:
+        super().__init__(Service(contracts), wallet)
+        self._coordinator = contracts.coordinator
+
+    def deliver(self, id: int) -> None:
+        coordinator = self._coordinator
+        while not (request := self._service.find(id)).delivered:
             if not request.status.has_output:
                 raise FairbitError(
                     f"request {id} has no words to deliver: see `fairbit status --coordinator {id}`"
                 )
-            round_, head = coordinator.round(request.round), chain.block()
+            round_, head = coordinator.round(request.round), coordinator.chain.block()
             tariff = self._wallet.meter.read(head)
             entries = coordinator.entries(round_)
             call, work = coordinator.next_delivery(
@@ -30,37 +76,6 @@ class Actions:
             )
             self._wallet.transact(call, tariff.gas(work))
 
-    def retry(self, id: int) -> None:
-        find_request(self._contracts, id)
-        self._wallet.transact(self._coordinator.prepare("retry", id))
-
     def carry(self, id: int, extra_fee: int) -> None:
-        round_ = find_request(self._contracts, id).round
+        round_ = self._service.find(id).round
         self._wallet.transact(self._coordinator.prepare("carryOver", round_, value=extra_fee))
-
-    def renew(self, id: int) -> None:
-        """Sends whatever the request's own account lacks."""
-        request = find_request(self._contracts, id)
-        price = self._coordinator.quote(request.words, request.cover, request.callback_gas)
-        if self._is_wrapped(request):
-            call = self._contracts.wrapper.prepare("renew", id, value=price)
-        else:
-            free = self._coordinator.read("getAccount", request.account)[0]
-            call = self._coordinator.prepare("renew", id, value=max(price - free, 0))
-        self._wallet.transact(call)
-
-    def cancel(self, id: int) -> None:
-        wrapped = self._is_wrapped(find_request(self._contracts, id))
-        contract = self._contracts.wrapper if wrapped else self._coordinator
-        self._wallet.transact(contract.prepare("cancel", id))
-
-    def withdraw_credit(self, recipient: str) -> int:
-        """Pays out what native requests left to this account as their owner."""
-        account = int(self._wallet.address, 16)
-        credit: int = self._coordinator.read("getAccount", account)[0]
-        if credit:
-            self._wallet.transact(self._coordinator.prepare("withdraw", account, credit, recipient))
-        return credit
-
-    def _is_wrapped(self, request: CallbackRequest) -> bool:
-        return request.consumer == self._contracts.deployment.wrapper

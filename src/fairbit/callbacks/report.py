@@ -1,6 +1,7 @@
 """Where a coordinator request stands, and why."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from eth_abi.abi import encode
 from eth_utils.crypto import keccak
@@ -8,12 +9,11 @@ from eth_utils.crypto import keccak
 from fairbit.bindings.coordinator import Round
 from fairbit.bindings.custom_errors import CUSTOM_ERRORS
 from fairbit.bindings.service import CallbackRequest, RoundStatus
-from fairbit.chain.addresses import checksummed
+from fairbit.callbacks.service import Service
 from fairbit.chain.failures import Reverted, RpcError
 from fairbit.chain.rpc import Call
 from fairbit.client import read_result
 from fairbit.deployment.checked import Contracts
-from fairbit.errors import NotFound
 
 _TRANSACTION_GAS = 21_000
 
@@ -30,45 +30,43 @@ class Report:
     reason: str
 
 
-def find_request(contracts: Contracts, id: int, block: int | None = None) -> CallbackRequest:
-    try:
-        if 0 < id < 2**256:
-            return contracts.coordinator.request(id, block)
-    except Reverted:
-        pass
-    raise NotFound(f"there is no coordinator request {id}: ids look like 1001, 1002, 2001")
-
-
 def read_report(contracts: Contracts, id: int) -> Report:
-    coordinator, block = contracts.coordinator, contracts.chain.block().number
-    request = find_request(contracts, id, block)
+    service, block = Service(contracts), contracts.chain.block().number
+    coordinator, request = contracts.coordinator, service.find(id, block)
     round_ = coordinator.round(request.round, block)
     words = (
         list(coordinator.read("getWords", id, block=block)) if request.status.has_output else None
     )
     damages = coordinator.read("damagesOf", id, block=block)
-    caller, consumer, gas = coordinator.address, request.consumer, request.callback_gas
-    if consumer == contracts.deployment.wrapper:
-        caller = consumer
-        consumer, gas = contracts.wrapper.read("consumerOf", id, block=block)
     if request.callback_failed:
-        call = Call(consumer, _callback_data(request, words or [], damages), errors=CUSTOM_ERRORS)
-        cause = _diagnose(contracts, call, caller, gas)
-        reason = f"the callback failed, and {cause}: anyone can run `fairbit callback retry {id}`"
+        reason = explain_failed_callback(service, request, words, damages)
     else:
-        reason = _explain(contracts, request, round_)
-    return Report(request, round_, checksummed(consumer), gas, words, damages, reason)
+        reason = _explain(service, request, round_)
+    return Report(request, round_, *service.callee(request), words, damages, reason)
 
 
-def _explain(contracts: Contracts, request: CallbackRequest, round_: Round) -> str:
-    def command(name: str) -> str:
-        return f"`fairbit callback {name} {request.id}`"
+def explain_failed_callback(
+    service: Service, request: CallbackRequest, words: list[int] | None, damages: int
+) -> str:
+    consumer, gas = service.callee(request)
+    caller = request.consumer if service.is_wrapped(request) else service.contract.address
+    call = Call(consumer, _callback_data(request, words or [], damages), errors=CUSTOM_ERRORS)
+    cause = _diagnose(service.contracts, call, caller, gas)
+    return (
+        f"the callback failed, and {cause}: anyone can run {service.command('retry', request.id)}"
+    )
 
+
+def note_bias(request: CallbackRequest) -> str:
+    """Follows a mention of its words."""
+    return ", but someone withheld, so they may be biased" * (request.status is RoundStatus.PENALTY)
+
+
+def _explain(service: Service, request: CallbackRequest, round_: Round) -> str:
+    contracts, command = service.contracts, partial(service.command, id=request.id)
     if request.cancelled:
         return "its owner cancelled it after a round with no output"
-    biased = ", but someone withheld, so they may be biased" * (
-        request.status is RoundStatus.PENALTY
-    )
+    biased = note_bias(request)
     if request.delivered:
         return f"its words were delivered{biased}"
     if request.status.has_output:
@@ -95,7 +93,7 @@ def _callback_data(request: CallbackRequest, words: list[int], damages: int) -> 
 
 
 def _diagnose(contracts: Contracts, call: Call, caller: str, limit: int) -> str:
-    """The coordinator keeps no return data, so the callback is tried again, off the chain."""
+    """No return data is kept, so the callback is tried again, off the chain."""
     try:
         estimate = contracts.chain.estimate_gas(call, caller)
     except Reverted as error:

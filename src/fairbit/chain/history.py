@@ -1,7 +1,7 @@
 """Reads what only events record, through providers that allow as few as 5 blocks a query."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -38,12 +38,15 @@ class History:
 
         return bisect_left(range(1 << head.number.bit_length()), True, key=has_begun)
 
-    def pages(self, address: str, topics: list[Any], first: int, last: int) -> Iterator[list[Log]]:
+    def pages(
+        self, address: str, topics: list[Any], first: int, last: int, *, backwards: bool = False
+    ) -> Iterator[list[Log]]:
         span = self._span
         while first <= last:
             width = min(span, last - first + 1)
+            start = last - width + 1 if backwards else first
             try:
-                page = self._chain.logs(address, topics, first, first + width - 1)
+                page = self._chain.logs(address, topics, start, start + width - 1)
             except RpcError as error:
                 # Some providers refuse a range in words that sound like a passing fault.
                 widest = width - 1 if error.cause is Cause.OTHER else min(width - 1, _NARROW)
@@ -52,5 +55,22 @@ class History:
                 span = next(smaller for smaller in _SPANS if smaller <= widest)
                 continue
             self._span = span
-            first += width
+            first, last = (first, last - width) if backwards else (first + width, last)
             yield page
+
+
+def true_since(holds: Callable[[int], bool], last: int, first: int = 0) -> int:
+    """The first block in which a fact about the state is seen to hold, given that it does in
+    `last`, and never ceases to. It may be older, if the endpoint has dropped that block's state."""
+
+    def is_seen(number: int) -> bool:
+        try:
+            return holds(number)
+        except RpcError:
+            return False  # the state is gone, or the contract was not yet there
+
+    reach = 1
+    while last - reach >= first and is_seen(last - reach):
+        last, reach = last - reach, 4 * reach
+    low = max(last - reach + 1, first)
+    return low + bisect_left(range(low, last), True, key=is_seen)

@@ -38,6 +38,8 @@ class Log:
     topics: tuple[bytes, ...]
     data: bytes
     block_number: int
+    transaction: bytes = b""
+    """Its hash, if the endpoint gave one."""
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,14 @@ class Chain:
             for fields in sent
             if fields.get("to") is None and fields.get("nonce") is not None
         ]
+
+    def transaction(self, hash: bytes) -> Call | None:
+        """Its recipient and input. None if the endpoint does not know it, or no longer does."""
+        reply = self.transport.request("eth_getTransactionByHash", ["0x" + hash.hex()])
+        if reply is None:
+            return None
+        to = _record(reply).get("to")
+        return Call(to and str(to).lower(), to_bytes(reply.get("input")))
 
     def balance(self, address: str, block: int | None = None) -> int:
         return to_int(self.transport.request("eth_getBalance", [address, _tag(block)]))
@@ -192,4 +202,5 @@ def _log(entry: Any) -> Log:
         topics=tuple(to_bytes(topic) for topic in raw.get("topics") or ()),
         data=to_bytes(raw.get("data")),
         block_number=to_int(raw.get("blockNumber")),
+        transaction=to_bytes(raw.get("transactionHash") or "0x"),
     )

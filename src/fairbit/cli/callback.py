@@ -3,27 +3,33 @@ from typing import Annotated
 import typer
 
 from fairbit.amounts import format_amount
-from fairbit.callbacks.actions import Actions
+from fairbit.callbacks.actions import Actions, ServiceActions
 from fairbit.callbacks.report import read_report
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import amount_option
-from fairbit.documents import callback_document
+from fairbit.documents import Document, callback_document, panel_request_document
+from fairbit.panel.actions import PanelActions
+from fairbit.panel.report import read_panel_report
+from fairbit.protocol.words import hash_pair
 
-app = typer.Typer(help="Move a coordinator request along by hand.")
+app = typer.Typer(help="Move a request with a callback along by hand.")
 
-Id = Annotated[int, typer.Argument(metavar="ID", help="A coordinator request's id.")]
+Id = Annotated[int, typer.Argument(metavar="ID", help="A coordinator request's id, or a panel's.")]
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def deliver(link: Connection, id: Id) -> None:
-    """Deliver a request whose words are ready, and take the bounty."""
+    """Deliver a request whose words are ready, and take the bounty.
+
+    On the panel this also makes a callback that was set aside, and only members earn a bounty.
+    """
     _actions(link).deliver(id)
     show_callback(link, id)
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def retry(link: Connection, id: Id) -> None:
     """Repeat a failed callback with the same words, and as much gas as it needs."""
     _actions(link).retry(id)
@@ -31,19 +37,22 @@ def retry(link: Connection, id: Id) -> None:
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def carry(
     link: Connection,
     id: Id,
     fee: Annotated[int | None, amount_option("Added to the round's fee, as a gift.")] = None,
 ) -> None:
-    """Play a request's failed round again, for all its requests."""
+    """Play a request's failed round again, for all its requests.
+
+    On the panel, put the one failed request back in the queue.
+    """
     _actions(link).carry(id, fee or 0)
     show_callback(link, id)
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def renew(link: Connection, id: Id) -> None:
     """Pay for another round for your request, after a failed or void one."""
     _actions(link).renew(id)
@@ -51,31 +60,42 @@ def renew(link: Connection, id: Id) -> None:
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def cancel(link: Connection, id: Id) -> None:
     """End your request after a failed or void round, and free what is unspent."""
     _actions(link).cancel(id)
     show_callback(link, id)
 
 
-def _actions(link: Connection) -> Actions:
-    return Actions(link.contracts, link.wallet)
+def _actions(link: Connection) -> ServiceActions:
+    return (PanelActions if link.panel else Actions)(link.contracts, link.wallet)
 
 
 def show_callback(link: Connection, id: int) -> None:
-    report = read_report(link.contracts, id)
-    request = report.request
-    link.show(
-        callback_document(report),
-        {
-            "request": id,
-            "status": f"{request.status.word}: {report.reason}",
-            "callback": f"{request.callback}, to {report.consumer} with {report.callback_gas} gas",
-            "words": f"{len(report.words)}, first 0x{report.words[0]:064x}"
-            if report.words
-            else None,
-            "round": f"{request.round}, which is generator request {report.round.generator_id}",
-            "cover": format_amount(request.cover),
-            "damages": format_amount(report.damages) if report.damages else None,
-        },
-    )
+    if link.panel:
+        document = panel_request_document(read_panel_report(link.contracts, id))
+    else:
+        document = callback_document(read_report(link.contracts, id))
+    link.show(document, callback_rows(document))
+
+
+def callback_rows(document: Document) -> dict[str, object]:
+    """Takes a coordinator request's document, or a panel request's, in which more can be null."""
+    callback, gas, words = document["callback"], document["callback_gas"], document["words"]
+    if document["consumer"]:
+        callback += f", to {document['consumer']}" + (f" with {gas} gas" if gas is not None else "")
+    round_, seed = document["round"], document.get("seed")
+    if "generator_id" in document:
+        round_ = f"{round_}, which is generator request {document['generator_id']}"
+    cover, damages = (int(document[name] or 0) for name in ("cover", "damages"))
+    return {
+        "request": document["id"],
+        "status": f"{document['status']}: {document['reason']}",
+        "callback": "none was asked for" if gas == 0 else callback,
+        "words": f"{len(words)}, first 0x{int(words[0]):064x}" if words else None,
+        "first word": f"0x{hash_pair(int(seed), 0):064x}" if seed and words is None else None,
+        "seed": seed and f"0x{int(seed):064x}",
+        "round": round_,
+        "cover": None if document["cover"] is None else format_amount(cover),
+        "damages": format_amount(damages) if damages else None,
+    }

@@ -5,11 +5,15 @@ import typer
 from fairbit.amounts import format_amount
 from fairbit.callbacks.actions import Actions
 from fairbit.cli.connection import Connection, connected
-from fairbit.cli.options import address_option
+from fairbit.cli.options import Recipient
 from fairbit.cli.output import progress
-from fairbit.client import Result
-from fairbit.errors import FairbitError
+from fairbit.client import Client, Result
+from fairbit.errors import FairbitError, NotFound
+from fairbit.panel.actions import PanelActions
+from fairbit.panel.outlook import plural
 from fairbit.protocol import Status
+
+_SERVICES: dict[str, type[Actions | PanelActions]] = {"coordinator": Actions, "panel": PanelActions}
 
 
 @connected(signs=True)
@@ -18,12 +22,12 @@ def collect(
     id: Annotated[
         int | None, typer.Argument(metavar="[ID]", help="Default: all of this account's requests.")
     ] = None,
-    to: Annotated[str | None, address_option("Who is paid. Default: this account.")] = None,
+    to: Recipient = None,
 ) -> None:
     """Collect refunds, damages and credit. Waits for requests that are still pending."""
     client = link.client(signs=True)
     entries, rows, total = [], {}, 0
-    for result in list(client.uncollected()) if id is None else [client.result(id)]:
+    for result in list(client.uncollected()) if id is None else [_find(link, client, id)]:
         if result.terms.client != link.key.address:
             raise FairbitError(f"request {id} belongs to {result.terms.client}: use its key")
         if result.status is Status.PENDING:
@@ -35,13 +39,36 @@ def collect(
         word = result.status.word
         entries.append({"id": result.id, "status": word, "payout": str(paid)})
         rows[f"request {result.id}"] = f"{word}, {format_amount(paid)} paid"
-    credit = 0
-    if id is None and link.contracts.deployment.coordinator is not None:
-        credit = Actions(link.contracts, link.wallet).withdraw_credit(to or link.key.address)
-        rows |= {"coordinator credit": format_amount(credit)} if credit else {}
-    total += credit
-    document = {"requests": entries, "credit": str(credit), "total": str(total)}
+    paid_out = dict.fromkeys(_SERVICES, 0)
+    for name in _SERVICES if id is None else ():
+        if getattr(link.contracts.deployment, name) is not None:
+            actions = _SERVICES[name](link.contracts, link.wallet)
+            paid_out[name] = credit = actions.withdraw_credit(to or link.key.address)
+            rows |= {f"{name} credit": format_amount(credit)} if credit else {}
+    total += sum(paid_out.values())
+    if id is None and link.contracts.deployment.panel is not None:
+        rows |= _held_by_panel(link)
+    document = {
+        "requests": entries,
+        "credit": str(paid_out["coordinator"]),
+        "panel_credit": str(paid_out["panel"]),
+        "total": str(total),
+    }
     link.show(document, rows | {"collected": format_amount(total)})
+
+
+def _find(link: Connection, client: Client, id: int) -> Result:
+    try:
+        return client.result(id)
+    except NotFound as error:
+        hint = "; for credit on the panel, give no id" * bool(link.contracts.deployment.panel)
+        raise NotFound(f"{error}{hint}") from None
+
+
+def _held_by_panel(link: Connection) -> dict[str, str]:
+    pending = link.contracts.panel.read("getAccount", int(link.key.address, 16))[1]
+    note = f"the price of {plural(pending, 'unfinished request')}: see `fairbit status --panel ID`"
+    return {"panel still holds": note} if pending else {}
 
 
 def _is_owed(result: Result) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, wraps
 from typing import Any
 
+from fairbit.callbacks.service import Service
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
 from fairbit.chain.wallet import Wallet
@@ -24,6 +25,7 @@ class Connection:
     deployment_file: options.DeploymentFile = None
     keystore: options.Keystore = None
     password_file: options.PasswordFile = None
+    panel: options.OnPanel = False
     as_json: options.Json = False
 
     @cached_property
@@ -31,6 +33,10 @@ class Connection:
         endpoints = options.urls(self.rpc)
         deployment = options.load_deployment(self.deployment_file)
         return Contracts(Chain.connect(endpoints, deployment.chain_id), deployment)
+
+    @property
+    def service(self) -> Service:
+        return Service(self.contracts, self.panel)
 
     @cached_property
     def key(self) -> Key:
@@ -47,12 +53,13 @@ class Connection:
         show(self.as_json, document, rows)
 
 
-def connected(*, signs: bool) -> Callable[[Command], Command]:
-    """Replaces a command's first parameter, a `Connection`, with the options that make one."""
+def connected(*, signs: bool, either: bool = False) -> Callable[[Command], Command]:
+    """Replaces a command's first parameter, a `Connection`, with the options that make one.
+    A command that works on `either` service gets `--panel` too."""
     shared = {
         name: parameter
         for name, parameter in inspect.signature(Connection).parameters.items()
-        if signs or name not in _SIGNING
+        if (signs or name not in _SIGNING) and (either or name != "panel")
     }
 
     def decorate(command: Command) -> Command:

@@ -18,6 +18,7 @@ from fairbit.cli import (
     draw,
     explorer,
     node,
+    panel,
     request,
     simulate,
     status,
@@ -46,6 +47,7 @@ for command in (
     explorer.explorer,
 ):
     app.command()(command)
+app.add_typer(panel.app, name="panel")
 app.add_typer(subscription.app, name="subscription")
 app.add_typer(simulate.app, name="simulate")
 app.add_typer(callback.app, name="callback")

@@ -84,6 +84,8 @@ PasswordFile = Annotated[
     ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+OnPanel = Annotated[bool, typer.Option("--panel", help="Use the deployment's panel.")]
+Recipient = Annotated[str | None, address_option("Who is paid. Default: this account.")]
 Witness = Annotated[
     str | None, address_option("Void the result unless this participant registered.")
 ]

@@ -9,6 +9,7 @@ from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import amount_option, seconds_option
 from fairbit.cli.output import NO_OUTPUT, Narrator, progress, show_request
+from fairbit.cli.panel_request import request_from_panel
 from fairbit.client import Client, Quote
 from fairbit.documents import request_document
 from fairbit.errors import FairbitError
@@ -19,7 +20,10 @@ def request(
     link: Connection,
     bits: Annotated[int, typer.Option(metavar="N", help="How many bits, 1 to 256.")] = 256,
     cover: Annotated[
-        int | None, amount_option("Paid to you for each withheld reveal. Default: half the fee.")
+        int | None,
+        amount_option(
+            "Paid to you for each withheld reveal. Default: half the fee, or a panel's least."
+        ),
     ] = None,
     burn: Annotated[
         int | None, amount_option("Destroyed for each withheld reveal. Default: the cover.")
@@ -30,11 +34,21 @@ def request(
     registration: Annotated[int | None, seconds_option("Default: the least allowed.")] = None,
     reveal: Annotated[int | None, seconds_option("Default: the least allowed.")] = None,
     witness: options.Witness = None,
+    panel: Annotated[
+        bool, typer.Option("--panel", help="Ask the panel, which takes only --cover.")
+    ] = False,
 ) -> None:
     """Request random bits, wait for them, and collect.
 
     Exits with 3 if there is no output to use.
     """
+    if panel:
+        others = {"bits": None if bits == 256 else bits, "burn": burn, "fee": fee}
+        unused = others | {"registration": registration, "reveal": reveal, "witness": witness}
+        if flags := [f"--{name}" for name, value in unused.items() if value is not None]:
+            raise FairbitError(f"a panel fixes all but the cover: leave out {', '.join(flags)}")
+        request_from_panel(link, cover or 0)
+        return
     client = link.client(signs=True)
     quote = client.quote(
         bits=bits, fee=fee, cover=cover, burn=burn, registration=registration, reveal=reveal

@@ -8,8 +8,10 @@ from fairbit.callbacks.subscriptions import (
     parse_subscription_id,
     read_subscription,
 )
+from fairbit.chain.failures import Reverted
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import (
+    Recipient,
     address_argument,
     address_option,
     amount_argument,
@@ -17,19 +19,19 @@ from fairbit.cli.options import (
     parsed,
 )
 from fairbit.cli.output import progress
-from fairbit.documents import subscription_document
+from fairbit.documents import decimal, subscription_document
 from fairbit.errors import FairbitError
+from fairbit.panel.client import check_cover
 
 app = typer.Typer(help="Manage subscriptions for Chainlink-style requests.")
 _TYPICAL_CALLBACK_GAS = 100_000
 
 Id = Annotated[int, typer.Argument(parser=parsed(parse_subscription_id), metavar="ID")]
-Recipient = Annotated[str | None, address_option("Who is paid. Default: this account.")]
 _COVER = "What each request is paid if someone withholds. Set it to what a result is worth."
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def create(
     link: Connection,
     fund: Annotated[int | None, amount_option("A first balance.")] = None,
@@ -37,10 +39,11 @@ def create(
     cover: Annotated[int | None, amount_option(_COVER)] = None,
 ) -> None:
     """Open a subscription that this account owns."""
-    coordinator = link.contracts.coordinator
+    contract = link.service.contract
+    _check_cover(link, cover or 0)
     link.wallet.require(fund or 0)
-    receipt = link.wallet.transact(coordinator.prepare("createSubscription"))
-    id = coordinator.events("SubscriptionCreated", receipt.logs)[0]["subId"]
+    receipt = link.wallet.transact(contract.prepare("createSubscription"))
+    id = contract.events("SubscriptionCreated", receipt.logs)[0]["subId"]
     progress(f"created subscription {id}")
     if cover:
         _send(link, "setSubscriptionCover", id, cover)
@@ -52,23 +55,24 @@ def create(
 
 
 @app.command()
-@connected(signs=False)
+@connected(signs=False, either=True)
 def show(link: Connection, id: Id) -> None:
     """Show a subscription's balance, cover and consumers."""
     _show(link, id)
 
 
 @app.command("list")
-@connected(signs=False)
+@connected(signs=False, either=True)
 def list_(link: Connection, address: Annotated[str, address_argument()]) -> None:
     """List subscriptions that an address owns or uses, such as the first 8 that it created."""
-    found = find_subscriptions(link.contracts, address)
+    found = find_subscriptions(link.service, address)
     lines = [f"{each.id}  {format_amount(each.balance)}" for each in found]
-    link.show({"subscriptions": [*map(subscription_document, found)]}, {"found": lines or "none"})
+    document = {"subscriptions": [*map(subscription_document, found)]}
+    link.show(document, {"found": lines or f"none{link.service.hint}"})
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def fund(link: Connection, id: Id, amount: Annotated[int, amount_argument()]) -> None:
     """Add to a subscription's balance. Anyone may."""
     _send(link, "fundSubscriptionWithNative", id, value=amount)
@@ -76,7 +80,7 @@ def fund(link: Connection, id: Id, amount: Annotated[int, amount_argument()]) ->
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def add(link: Connection, id: Id, consumer: Annotated[str, address_argument()]) -> None:
     """Let a contract use the subscription."""
     _send(link, "addConsumer", id, consumer)
@@ -84,7 +88,7 @@ def add(link: Connection, id: Id, consumer: Annotated[str, address_argument()]) 
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def remove(link: Connection, id: Id, consumer: Annotated[str, address_argument()]) -> None:
     """Stop a contract from using the subscription."""
     _send(link, "removeConsumer", id, consumer)
@@ -92,14 +96,15 @@ def remove(link: Connection, id: Id, consumer: Annotated[str, address_argument()
 
 
 @app.command(help=_COVER)
-@connected(signs=True)
+@connected(signs=True, either=True)
 def cover(link: Connection, id: Id, amount: Annotated[int, amount_argument()]) -> None:
+    _check_cover(link, amount)
     _send(link, "setSubscriptionCover", id, amount)
     _show(link, id)
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def withdraw(
     link: Connection, id: Id, amount: Annotated[int, amount_argument()], to: Recipient = None
 ) -> None:
@@ -109,10 +114,10 @@ def withdraw(
 
 
 @app.command()
-@connected(signs=True)
+@connected(signs=True, either=True)
 def close(link: Connection, id: Id, to: Recipient = None) -> None:
     """Close the subscription and pay out its balance."""
-    found = read_subscription(link.contracts.coordinator, id)
+    found = read_subscription(link.service, id)
     if found.pending:
         raise FairbitError(
             f"{found.pending} of its requests are pending: deliver or cancel them first,"
@@ -126,21 +131,31 @@ def close(link: Connection, id: Id, to: Recipient = None) -> None:
     )
 
 
-def _send(link: Connection, function: str, *arguments: object, value: int = 0) -> None:
-    link.wallet.transact(link.contracts.coordinator.prepare(function, *arguments, value=value))
+def _check_cover(link: Connection, cover: int) -> None:
+    """A panel would take any cover here, and then refuse each request."""
+    if link.panel:
+        check_cover(link.contracts.panel.terms.cover, cover)
+
+
+def _send(link: Connection, function: str, id: int, *arguments: object, value: int = 0) -> None:
+    read_subscription(link.service, id)
+    link.wallet.transact(link.service.contract.prepare(function, id, *arguments, value=value))
 
 
 def _show(link: Connection, id: int) -> None:
-    coordinator = link.contracts.coordinator
-    found = read_subscription(coordinator, id)
-    quote = coordinator.quote(1, found.cover, _TYPICAL_CALLBACK_GAS)
+    found = read_subscription(link.service, id)
+    try:
+        quote = link.service.contract.quote(1, found.cover, _TYPICAL_CALLBACK_GAS)
+        price = f"{format_amount(quote)} for a word and {_TYPICAL_CALLBACK_GAS} callback gas"
+    except Reverted as error:
+        quote, price = None, f"its requests are refused ({error.reason})"
     link.show(
-        subscription_document(found) | {"quote": str(quote)},
+        subscription_document(found) | {"quote": decimal(quote)},
         {
             "subscription": id,
             "owner": found.owner,
             "balance": format_amount(found.balance),
-            "quote": f"{format_amount(quote)} for a word and {_TYPICAL_CALLBACK_GAS} callback gas",
+            "quote": price,
             "cover": format_amount(found.cover) if found.cover else "not set: a 256th of a round's",
             "requests": f"{found.requests}, of which {found.pending} pending",
             "consumers": ", ".join(found.consumers) or "none",

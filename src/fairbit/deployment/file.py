@@ -71,6 +71,13 @@ class Deployment:
         )
 
 
+def save_panel(path: Path, deployment: Deployment) -> None:
+    """Adds the panel's addresses to a file. Keys that this release does not know are kept."""
+    fields = parse_json_object(read_small_file(path, _WHAT), f"the {_WHAT} {path}")
+    added = {name: address for name, address in deployment.addresses.items() if name in _PANEL}
+    write_json(path, _WHAT, fields | added)
+
+
 def check_block_time(seconds: object) -> float:
     least, most = BLOCK_TIMES
     number = seconds if isinstance(seconds, int | float) and seconds is not True else math.nan

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from fairbit.amounts import format_amount
-from fairbit.chain.addresses import ZERO_ADDRESS
+from fairbit.chain.addresses import ZERO_ADDRESS, parse_address
 from fairbit.errors import FairbitError
 from fairbit.protocol.panel.terms import (
     MAX_CONFIRMATIONS,
@@ -19,6 +20,40 @@ _WINDOW = 15 * 60
 _MAX_WINDOW = 365 * 86400
 _GRACE_BLOCKS = 5
 _LEAST_GRACE = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class PanelOrder:
+    """What a deployer has asked for. None stands for the default."""
+
+    members: Sequence[str] = ()
+    cover: int | None = None
+    quorum: int | None = None
+    late_fee: int | None = None
+    confirmations: int | None = None
+    window: int | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.members and all(number is None for number in self._numbers.values())
+
+    def terms(self, block_time: float, witness: str | None) -> PanelTerms:
+        if not self.members or isinstance(self.members, str):
+            raise FairbitError("a panel needs its members' addresses: pass --member for each")
+        numbers = self._numbers
+        for name, number in numbers.items():
+            if number is not None and type(number) is not int:
+                raise FairbitError(f"the panel's {name.replace('_', ' ')} must be a whole number")
+        if (cover := numbers.pop("cover")) is None:
+            raise FairbitError(
+                "a panel needs --panel-cover: the most that one round's results may be worth"
+            )
+        members = [parse_address(str(member)) for member in self.members]
+        return choose_terms(members, cover, block_time, witness=witness, **numbers)
+
+    @property
+    def _numbers(self) -> dict[str, int | None]:
+        return {name: value for name, value in vars(self).items() if name != "members"}
 
 
 def choose_terms(

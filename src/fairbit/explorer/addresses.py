@@ -4,10 +4,11 @@ import time
 from collections.abc import Iterator
 
 from fairbit.bindings.generator import MAX_SNAPSHOT, Position
+from fairbit.callbacks.service import Service
 from fairbit.callbacks.subscriptions import find_subscriptions
 from fairbit.chain.failures import RpcError
 from fairbit.chain.rpc import Block
-from fairbit.documents import Document, subscription_document
+from fairbit.documents import Document, member_document, subscription_document
 from fairbit.explorer.paging import PAGE, newest_id
 from fairbit.explorer.requests import summaries
 from fairbit.explorer.source import Source
@@ -34,17 +35,27 @@ def address_record(source: Source, address: str, before: int | None) -> Document
         "requests": rows,
         "credit": "0",
         "subscriptions": [],
+        "panel": None,
         "draws": [],
     }
     if source.deployment.coordinator:
-        record["credit"] = str(contracts.coordinator.read("getAccount", int(address, 16))[0])
-        record["subscriptions"] = [
-            *map(subscription_document, find_subscriptions(contracts, address))
-        ]
+        record |= _as_consumer(Service(contracts), address)
+    if source.deployment.panel:
+        members, seat = contracts.panel.terms.members, None
+        if address in members:
+            seat = member_document(contracts.panel.snapshot(head.number), members.index(address))
+        record["panel"] = _as_consumer(Service(contracts, True), address) | {"member": seat}
     if source.deployment.draws:
         _, draws = contracts.draws.latest_by(address, PAGE)
         record["draws"] = [{"id": draw.id, "title": draw.title} for draw in draws]
     return record
+
+
+def _as_consumer(service: Service, address: str) -> Document:
+    return {
+        "credit": str(service.contract.read("getAccount", int(address, 16))[0]),
+        "subscriptions": [*map(subscription_document, find_subscriptions(service, address))],
+    }
 
 
 def _search(

@@ -12,6 +12,7 @@ from werkzeug.exceptions import HTTPException
 
 from fairbit.amounts import format_amount, format_seconds, format_time
 from fairbit.callbacks.report import read_report
+from fairbit.callbacks.service import Service
 from fairbit.chain.addresses import parse_address
 from fairbit.chain.failures import RpcError, printable
 from fairbit.deployment.checked import Contracts
@@ -20,6 +21,7 @@ from fairbit.draw.record import read_record
 from fairbit.errors import FairbitError, NotFound, describe_unexpected
 from fairbit.explorer.addresses import address_record
 from fairbit.explorer.draws import MAX_UPLOAD_BYTES, check_draw, recent_draws
+from fairbit.explorer.panel import panel_details, panel_request_details
 from fairbit.explorer.requests import recent_requests, request_details
 from fairbit.explorer.source import Source
 
@@ -36,6 +38,7 @@ _PLAIN_WORDS = {
     " The command `fairbit verify` takes larger lists.",
 }
 _ID = "<int(max=1000000000000000000):id>"
+_FOLDERS = {"callbacks": "callbacks", "draws": "draws", "panel": "panel/requests"}
 # A long list takes much memory while it is read.
 _verifying = threading.Lock()
 
@@ -72,12 +75,14 @@ def create_app(contracts: Contracts) -> Flask:
     page(
         f"/requests/{_ID}", "request", lambda id: request_details(source, id, _number("from") or 1)
     )
-    page(f"/callbacks/{_ID}", "callback", lambda id: callback_document(read_report(contracts, id)))
+    page(f"/callbacks/{_ID}", "callback", lambda id: _callback(contracts, id))
     page(
         "/addresses/<address>",
         "address",
         lambda address: address_record(source, _address(address), _number("before")),
     )
+    page("/panel", "panel", lambda: panel_details(source, _number("before")))
+    page(f"/panel/requests/{_ID}", "panel_request", lambda id: panel_request_details(source, id))
     page("/draws", "draws", lambda: recent_draws(source, _number("before")))
     page(f"/draws/{_ID}", "draw", lambda id: draw_document(read_record(contracts, id)))
     page("/verify", "verdict", lambda: _verify(source), "POST")
@@ -92,6 +97,15 @@ def _answer(template: str, document: Document) -> Response | str:
     if request.path.startswith("/api/"):
         return jsonify(document)
     return render_template(f"{template}.html", it=document)
+
+
+def _callback(contracts: Contracts, id: int) -> Document:
+    try:
+        return callback_document(read_report(contracts, id))
+    except NotFound as error:
+        if not (hint := Service(contracts).hint):
+            raise
+        raise NotFound(str(error).replace(hint, f"; the panel's is /panel/requests/{id}")) from None
 
 
 def _number(name: str) -> int | None:
@@ -110,9 +124,9 @@ def _address(text: str) -> str:
 
 def _search() -> ResponseReturnValue:
     text = request.args.get("q", "").strip().removeprefix("#")
-    kind = request.args.get("kind")
+    kind = request.args.get("kind", "")
     if re.fullmatch(r"[0-9]{1,18}", text):
-        return redirect(f"/{kind if kind in ('callbacks', 'draws') else 'requests'}/{int(text)}")
+        return redirect(f"/{_FOLDERS.get(kind, 'requests')}/{int(text)}")
     if not text.startswith("0x"):
         raise NotFound("search for a number or an address")
     return redirect(f"/addresses/{_address(text)}")

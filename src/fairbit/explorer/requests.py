@@ -9,7 +9,7 @@ from fairbit.bindings.abi import Contract
 from fairbit.bindings.coordinator import IDS_A_ROUND
 from fairbit.bindings.generator import Position
 from fairbit.bindings.plays import Play, find_plays, find_reveals
-from fairbit.callbacks.report import find_request
+from fairbit.callbacks.service import Service
 from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.chain.failures import Cause, RpcError
 from fairbit.chain.rpc import Block
@@ -154,7 +154,7 @@ def _round(source: Source, position: Position, head: Block, first: int) -> Docum
 
 def _entry(source: Source, id: int, round_number: int, head: Block) -> Document:
     try:
-        request = find_request(source.contracts, id, head.number)
+        request = Service(source.contracts).find(id, head.number)
     except NotFound:  # this place holds an older request, which kept its own id
         return {"id": None, "consumer": None, "words": None, "callback": "renewal"}
     callback = request.callback if request.round == round_number else "moved"

@@ -1,0 +1,131 @@
+"""What a panel is waiting for, and what anyone can do about it. Pure."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from fairbit.amounts import format_seconds, format_time
+from fairbit.bindings.panel import Snapshot, Standing
+from fairbit.protocol import Status
+from fairbit.protocol.panel.members import Seating
+from fairbit.protocol.panel.terms import MAX_QUEUE, MAX_ROUND
+
+DELIVER, DEMAND, SETTLE, REVIEW = "deliver", "demand", "settle", "review"
+_BY_HAND = "anyone can run `fairbit panel demand`"
+
+
+@dataclass(frozen=True)
+class Move:
+    """A call that anyone may make in a block later than `after`."""
+
+    function: str
+    after: int
+
+
+def ready(state: Snapshot) -> int:
+    """How many places can be delivered from what is on the chain."""
+    if state.absent or not state.roster:
+        return len(state.in_play)
+    return min(map(state.first_unopened, state.roster)) - state.head
+
+
+def round_move(state: Snapshot) -> Move | None:
+    """What next brings the round in play to its end, if its members do nothing."""
+    if not state.in_play:
+        return None
+    if ready(state) == len(state.in_play):
+        return Move(DELIVER, state.since)
+    if state.deadline is None:
+        return Move(DEMAND, state.overdue_after)
+    return Move(SETTLE, state.deadline)
+
+
+def review_move(state: Snapshot) -> Move | None:
+    """The review that would next start a short member's window, or drop it."""
+    seats = (state.seats[member] for member in _short(state))
+    ends = [seat.short_since and seat.short_since + state.terms.window for seat in seats]
+    return Move(REVIEW, min(ends)) if ends else None
+
+
+def awaited(state: Snapshot, place: int) -> tuple[int, ...]:
+    """Who must still open before that place, or the round ahead of it, can be delivered."""
+    return (
+        () if state.absent else tuple(m for m in state.awaited if state.first_unopened(m) <= place)
+    )
+
+
+def can_requeue(standing: Standing, state: Snapshot) -> bool:
+    has_failed = standing.status is Status.FAILURE and not standing.cancelled
+    return has_failed and refusal(state, 0) is None and set(standing.roster) <= set(state.seated)
+
+
+def names(state: Snapshot, members: Iterable[int]) -> str:
+    """Whole addresses, while they fit in a line or two."""
+    addresses = [state.terms.members[member] for member in members]
+    if len(addresses) > 2:
+        addresses = [f"{address[:8]}..{address[-4:]}" for address in addresses]
+    *others, last = addresses
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def plural(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def until(timestamp: int, now: int) -> str:
+    return f"{format_time(timestamp)} (in {format_seconds(timestamp - now)})"
+
+
+def explain_round(state: Snapshot, now: int, id: int, place: int | None = None) -> str:
+    """Of the round in play as far as `place`, which request `id` holds, or else of all of it."""
+    deliver = f"a node will deliver, or run `fairbit callback deliver --panel {id}`"
+    if not state.roster:
+        return f"the round has lost its quorum or its witness, and so will fail: {deliver}"
+    if state.absent:
+        return f"{names(state, state.absent)} forfeited, and the round is settled: {deliver}"
+    if not (missing := awaited(state, state.tail if place is None else place)):
+        return f"every opening is posted: {deliver}"
+    who = names(state, missing)
+    if state.deadline is None:
+        if now > state.overdue_after:
+            return f"waiting for {who}, and the round is overdue: {_BY_HAND} to start their window"
+        return f"waiting for {who}; a demand can be made after {until(state.overdue_after, now)}"
+    if now > state.deadline:
+        return f"{who} missed the deadline of a demand: {_BY_HAND} to settle the round"
+    return f"waiting for {who}, who must answer a demand by {until(state.deadline, now)} or forfeit"
+
+
+def refusal(state: Snapshot, now: int) -> str | None:
+    """Why a request would be refused."""
+    terms = state.terms
+    if len(state.seated) < terms.quorum:
+        return (
+            f"{len(state.seated)} of its {len(terms.members)} members are seated, and it needs"
+            f" {terms.quorum}: a member takes its seat with `fairbit node --panel`"
+        )
+    if not terms.is_quorate(state.seated):
+        return f"its witness {terms.witness} is not seated"
+    if review := review_move(state):
+        short = _short(state)
+        lacks = {"stake" if state.seats[member].poor else "links" for member in short}
+        cause = f"{names(state, short)} ran short of {' or '.join(sorted(lacks))}"
+        if now <= review.after:
+            return f"{cause}, and can be dropped if still short after {until(review.after, now)}"
+        return f"{cause}: {_BY_HAND} to {'drop it' if review.after else 'start its window'}"
+    if state.tail - state.head >= MAX_QUEUE:
+        return f"its queue is full, with {MAX_QUEUE} requests"
+    return None
+
+
+def why_staked(state: Snapshot, member: int) -> str | None:
+    """Why the member's stake cannot be withdrawn."""
+    seat = state.seats[member]
+    if seat.seating is Seating.SEATED:
+        return "it is seated: stop its node, or run `fairbit panel leave`"
+    if state.is_needed(member):
+        return f"it must still serve {plural(seat.until - state.head, 'queued request')}"
+    return None
+
+
+def _short(state: Snapshot) -> list[int]:
+    seats = ((member, state.seats[member]) for member in state.seated)
+    return [m for m, seat in seats if seat.short_since or seat.spare_links(state.tail) < MAX_ROUND]
