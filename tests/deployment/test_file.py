@@ -9,9 +9,10 @@ SAMPLE = ROOT / "tests/formats/deployment-1.json"
 FIELDS = json.loads(SAMPLE.read_text())
 
 
-def test_version_1_opens_whole_and_is_saved_unchanged(tmp_path):
-    Deployment.load(SAMPLE).save(tmp_path / "copy.json")
-    assert json.loads((tmp_path / "copy.json").read_text()) == FIELDS
+@pytest.mark.parametrize("sample", [SAMPLE, SAMPLE.with_name("deployment-1-panel.json")])
+def test_version_1_opens_whole_and_is_saved_unchanged(tmp_path, sample):
+    Deployment.load(sample).save(tmp_path / "copy.json")
+    assert json.loads((tmp_path / "copy.json").read_text()) == json.loads(sample.read_text())
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-32"])
@@ -32,6 +33,7 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, encoding):
         (json.dumps(FIELDS | {"chain_id": "1"}), '"chain_id" must be'),
         (json.dumps(FIELDS | {"generator": None}), '"generator" is wrong'),
         (json.dumps(FIELDS | {"generator": FIELDS["generator"][:-1] + "4"}), "checksum"),
+        (json.dumps(FIELDS | {"panel": 5}), '"panel" is wrong'),
         (json.dumps(FIELDS | {"block_time": 0}), "block time must be"),
     ],
     ids=lambda value: value[-20:],
