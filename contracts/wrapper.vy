@@ -28,6 +28,7 @@ OWNER_CALL_GAS: constant(uint256) = 100_000
 coordinator: public(immutable(ICoordinator))
 # What passing on a callback takes, besides a little for each word.
 overheadGas: public(immutable(uint256))
+on_panel: immutable(bool)
 
 lastRequestId: public(uint256)
 subscriptionOf: public(HashMap[address, uint256])
@@ -40,6 +41,10 @@ jobs: HashMap[uint256, uint256]
 def __init__(coordinator_: ICoordinator, overheadGas_: uint256):
     coordinator = coordinator_
     overheadGas = overheadGas_
+    # Only a panel has an annex.
+    on_panel = raw_call(
+        coordinator_.address, method_id("annex()"), is_static_call=True, revert_on_failure=False
+    )
 
 
 @external
@@ -109,12 +114,14 @@ def setCover(consumer: address, cover: uint256):
 def renew(requestId: uint256):
     """
     @notice Gives a request of a failed or void round another. A stranger may
-            too, if it pays for all of it.
+            too, if it pays for all of it, but not on a panel, where it could choose
+            the roster. There it has `requeue`.
     """
     job: Job = self._job(requestId)
     if self._speaks_for(job.consumer):
         self._note_job(requestId, job.consumer, job.callbackGasLimit)
     else:
+        assert not on_panel, "wrapper: not the consumer or its owner"
         r: ICoordinator.Request = staticcall coordinator.getRequest(requestId)
         price: uint256 = staticcall coordinator.quote(
             r.numWords, r.cover, r.callbackGasLimit, block.basefee

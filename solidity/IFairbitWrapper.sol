@@ -19,7 +19,8 @@ interface IFairbitWrapper {
     /// @notice Sets the cover of a consumer's later requests. Only the consumer may.
     function setCover(address consumer, uint256 cover) external;
 
-    /// @notice Gives a request of a failed or void round another. A stranger must pay for all of it.
+    /// @notice Gives a request of a failed or void round another. A stranger must pay for all of it,
+    /// and on a panel may not: it has the panel's `requeue`.
     function renew(uint256 requestId) external payable;
 
     /// @notice Ends a request of a failed or void round. After 30 days anyone may.

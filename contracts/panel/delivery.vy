@@ -72,10 +72,15 @@ def deliver(first: uint256, count: uint256, roster: uint256) -> uint256:
     # Gas is under 2**42, prices under 2**56 and fees under 2**104, so no sum here overflows.
     # Splitting a delivery repeats its fixed cost, so that is paid once a round and once a second.
     shared: uint256 = unsafe_mul(run.bytesRead, CALLDATA_GAS)
-    if run.first:
+    if run.fresh:
         shared = unsafe_add(shared, unsafe_add(unsafe_sub(mark, msg.gas), prices.rates.baseGas))
+        # Earnings are written after the last measurement, which is cheap only beside a new link.
+        shared = unsafe_add(shared, unsafe_mul(run.unread, prices.rates.secretGas))
     shared = unsafe_add(unsafe_div(shared, run.count), prices.rates.requestGas)
 
+    # An account with delegated code (EIP-7702) can call from inside its own transaction.
+    unusual: bool = run.troubled or run.seats == 0
+    unusual = unusual or msg.sender != tx.origin or msg.sender.is_contract
     earned: uint256[terms.MAX_MEMBERS] = empty(uint256[terms.MAX_MEMBERS])
     bounty: uint256 = 0
     for nth: uint256 in range(run.count, bound=terms.MAX_ROUND):
@@ -86,7 +91,7 @@ def deliver(first: uint256, count: uint256, roster: uint256) -> uint256:
         id: uint256 = place
         status: uint256 = callbacks.SUCCESS
         players: uint256 = run.seats
-        if run.troubled or entry & queue.REQUEUED != 0 or players == 0 or msg.sender != tx.origin:
+        if unusual or entry & queue.REQUEUED != 0:
             id, status = self._judge(place, entry, hand.absent)
             players -= tally.popcount(hand.absent)
             if players == 0:
@@ -187,8 +192,9 @@ def _answer(
     if (underpaid or heavy) and c.gas != 0:
         self._keep(id, entry, status | records.SET_ASIDE, seed)
         unspent -= reserve.callback
+        accounts.credit(c.route.account, unspent)
         part: uint256 = min((mark - msg.gas) * price, unspent)
-        accounts.credit(c.route.account, unspent - part)
+        accounts.charge(c.route.account, part)
         log CallbackSetAside(requestId=id, payment=payment + part)
         return part
 

@@ -27,6 +27,10 @@ event SurchargeBurned:
     amount: uint256
 
 
+# A surcharge may be this many times the reserve, or whatever was sent with the request.
+SURCHARGE_MULTIPLE: constant(uint256) = 4
+
+
 @external
 def requestRandomWords(req: ICoordinator.RandomWordsRequest) -> uint256:
     """
@@ -41,7 +45,7 @@ def requestRandomWords(req: ICoordinator.RandomWordsRequest) -> uint256:
         convert(req.callbackGasLimit, uint256),
         convert(req.requestConfirmations, uint256),
     )
-    id: uint256 = self.enter(req.subId, request | route)
+    id: uint256 = self.enter(req.subId, request | route, 0)
     requests.announce_subscribed(
         id, req.keyHash, req.subId, req.requestConfirmations, req.callbackGasLimit, req.numWords
     )
@@ -68,7 +72,7 @@ def requestRandomness(
     """
     n: requests.Native = requests.admit_native(owner, msg.value)
     request: uint256 = self._draft(numWords, cover, callbackGasLimit, confirmations)
-    id: uint256 = self.enter(n.account, request | n.route)
+    id: uint256 = self.enter(n.account, request | n.route, msg.value)
     requests.announce_native(n, id)
     return id
 
@@ -89,7 +93,7 @@ def quote(
 
 
 @internal
-def enter(account: uint256, request: uint256) -> uint256:
+def enter(account: uint256, request: uint256, sent: uint256) -> uint256:
     """
     @dev Queues an entry that has no price yet, and reserves the most that it can cost.
     """
@@ -99,10 +103,14 @@ def enter(account: uint256, request: uint256) -> uint256:
     place: uint256 = 0
     ahead: uint256 = 0
     place, ahead = rounds.enter(entry)
+    reserve: uint256 = prices.reserve(entry).total
     surcharge: uint256 = prices.surcharge(entry, ahead)
     if surcharge != 0:
+        # Or whoever can trigger a consumer's requests could burn its whole balance.
+        most: uint256 = max(SURCHARGE_MULTIPLE * reserve, sent)
+        assert surcharge <= most, "panel: surcharge too large"
         log SurchargeBurned(account=account, amount=surcharge)
-    accounts.reserve(account, prices.reserve(entry).total + surcharge)
+    accounts.reserve(account, reserve + surcharge)
     return place
 
 

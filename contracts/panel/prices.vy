@@ -27,8 +27,8 @@ struct Rates:
     requestGas: uint256  # the same of each request, with the deliverer's reward
     deliveryGas: uint256  # all of a lone delivery but its callback: sizes the reserve
     wordGas: uint256  # sizes the reserve
-    postGas: uint256  # repays a member's post of a round's first secret
-    secretGas: uint256  # and of each later one
+    postGas: uint256  # repays a post of a round's first secret, but not its transaction
+    secretGas: uint256  # and of each later one, which is about one changed slot
     surchargeGas: uint256
     openingGas: uint256  # a request in a fresh slot, and what its caller does afterwards
 

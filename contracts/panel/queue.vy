@@ -29,6 +29,7 @@ PRICE_AT: constant(uint256) = 159
 LINEUP_AT: constant(uint256) = 215
 LINEUP: constant(uint256) = 2**32 - 1
 MEMBERS: constant(uint256) = 65535
+CHAINS_AT: constant(uint256) = 16  # in a lineup
 INDEX_AT: constant(uint256) = 247
 REQUEUED: constant(uint256) = 1 << 255
 # What was asked for and at what price, without where it stands.
@@ -161,8 +162,3 @@ def gate() -> Gate:
 @internal
 def set_gate(g: Gate):
     self.gate_word = g.lineup | (g.limit << 32)
-
-
-@internal
-def shut_gate():
-    self.gate_word &= LINEUP

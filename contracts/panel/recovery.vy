@@ -36,6 +36,7 @@ def callBack(requestId: uint256) -> uint256:
     @return The bounty, which only a member is paid.
     """
     mark: uint256 = msg.gas + prices.rates.baseGas + prices.rates.requestGas
+    mark += prices.rates.secretGas  # for the member's earnings, which are written last
     queue.lock()
     r: records.Record = records.load(requestId)
     assert r.state & records.SET_ASIDE != 0, "panel: callback is not set aside"
@@ -83,12 +84,11 @@ def requeue(requestId: uint256):
     @notice Puts a failed request back in the queue, at its old price. Anyone may,
             while all who were on its roster and did not forfeit are seated.
     """
-    queue.lock()
+    queue.load_unlocked()
     r: records.Record = self._failed(requestId)
     assert r.survivors & ~queue.gate().lineup == 0, "panel: roster has changed"
     place: uint256 = rounds.enter((r.entry & queue.REQUEST) | queue.REQUEUED)[0]
     self._note_place(requestId, r, place)
-    queue.unlock()
 
 
 @external
@@ -98,13 +98,12 @@ def renew(requestId: uint256):
     @notice Puts a failed request back in the queue, at today's price and on today's
             roster. Only its owner may. The value sent goes to its account.
     """
-    queue.lock()
+    queue.load_unlocked()
     r: records.Record = self._failed(requestId)
     account: uint256 = self._release(r.entry)
     accounts.fund(account, msg.value)
     unpriced: uint256 = r.entry & ((1 << queue.PRICE_AT) - 1)
-    self._note_place(requestId, r, intake.enter(account, unpriced | queue.REQUEUED))
-    queue.unlock()
+    self._note_place(requestId, r, intake.enter(account, unpriced | queue.REQUEUED, msg.value))
 
 
 @external

@@ -6,7 +6,10 @@
 @notice Only the oldest unfinished round is in play. Openings reach it all at once
         in a delivery, or member by member in posts. A demand starts a window,
         and whoever has not opened by its end forfeits.
-@dev Nothing here knows of consumers, fees or callbacks, and nothing calls out.
+@dev Nothing here knows of consumers or callbacks, and nothing calls out. Runs follow
+     a call's arguments, packed, one for each seat: `count` secrets, then the last link.
+     What `settle` takes as damages is exactly what deliveries pay out: the cover of each
+     place in which `hand` shows the member absent.
 """
 
 from . import links
@@ -51,9 +54,11 @@ struct Run:
     troubled: bool
     at: uint256  # where the first seat's secret for `start` is in the calldata
     stride: uint256  # from there to the next seat's
+    # The rest is only for the bounty.
     bytesRead: uint256
+    unread: uint256  # how many seats' links it had no need to advance
     turn: uint256
-    first: bool  # whether it is the first delivery of its round, or of its second
+    fresh: bool  # whether it is the first delivery of its round, or in its second of time
 
 
 # One place's secrets. Its masks have a bit for each seat.
@@ -134,7 +139,7 @@ def post(member: uint256, first: uint256, count: uint256):
         self.posted[member][index + i] = convert(secret, uint256)
     self.opened[member] = end
     q.troubled = True
-    q.room = self._room_left(q.room)
+    q.room = queue.load().room  # a fine may have closed the newest round
     queue.store(q)
     log Posted(member=member, first=start, count=end - start)
 
@@ -177,7 +182,7 @@ def settle():
         done: uint256 = max(self.opened[member], q.head) - q.head
         if terms.has(roster, member) and done < left:
             self.absent |= 1 << member
-            stakes.forfeit(member, covers[left] - covers[done], q.tail)
+            stakes.forfeit(member, covers[left] - covers[done])
     assert self.absent != 0, "panel: nobody is absent"
 
 
@@ -185,7 +190,8 @@ def settle():
 def take(first: uint256, count: uint256, roster: uint256) -> Run:
     """
     @dev Judges the openings that follow a delivery's arguments, moves their places
-         out of the queue, and takes the lock. Places already answered are skipped.
+         out of the queue, and takes the lock, which the caller releases. Places already
+         answered are skipped.
     """
     q: queue.Queue = queue.load_unlocked()
     run: Run = empty(Run)
@@ -204,7 +210,7 @@ def take(first: uint256, count: uint256, roster: uint256) -> Run:
     run.at = unsafe_add(HEADER, unsafe_sub(q.head, first) << 5)
     run.stride = unsafe_add(count << 5, links.LINK_BYTES)
     run.turn = q.turn
-    run.first = run.play.index == 0 or q.paidAt != block.timestamp & 65535
+    run.fresh = run.play.index == 0 or q.paidAt != block.timestamp & 65535
 
     for member: uint256 in range(terms.size, bound=terms.MAX_MEMBERS):
         if (roster >> member) & 1 == 0:
@@ -215,6 +221,7 @@ def take(first: uint256, count: uint256, roster: uint256) -> Run:
         unseen: uint256 = run.count
         if q.troubled:
             if run.settled or self.opened[member] >= end:
+                run.unread += 1
                 continue
             unseen = min(end - self.opened[member], run.count)
             at += 32 * (run.count - unseen)
@@ -224,8 +231,9 @@ def take(first: uint256, count: uint256, roster: uint256) -> Run:
 
     if ends_round:
         if q.troubled:
-            q.room = self._room_left(q.room)
-            q.struck |= self.absent
+            if self.demanded_at != 0:
+                q.room = queue.load().room  # a fine may have closed the newest round
+                q.struck = stakes.forfeited()
             q.troubled = False
             self.demanded_at = 0
             self.absent = 0
@@ -274,7 +282,7 @@ def in_play(slot: uint256, struck: uint256) -> Play:
     roster: uint256 = lineup & queue.MEMBERS & ~struck
     # A round opens only with a quorum.
     playable: bool = lineup & struck == 0 or terms.is_quorate(roster)
-    return Play(index=index, roster=roster, chains=lineup >> 16, playable=playable)
+    return Play(index=index, roster=roster, chains=lineup >> queue.CHAINS_AT, playable=playable)
 
 
 @internal
@@ -299,15 +307,6 @@ def _judge_lateness(member: uint256, is_last: bool):
         assert not self._is_too_late(), "panel: window has ended"
         if is_last:
             stakes.fine(member, self.demanded_at)
-
-
-@internal
-@view
-def _room_left(room: uint256) -> uint256:
-    """
-    @dev None, if a late fee has stopped requests.
-    """
-    return 0 if self.demanded_at != 0 and queue.gate().limit == 0 else room
 
 
 @internal

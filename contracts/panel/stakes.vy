@@ -5,7 +5,12 @@
 @license MIT
 @notice A member that any round needs always has twice the panel's cover staked:
         one to pay its requests, and one to burn. A late fee that would eat
-        into that becomes a debt, which is taken once it no longer would.
+        into that becomes a debt, which is taken once it no longer would. A debt of
+        a whole late fee forfeits the seat, so delay never becomes free.
+
+        A seated member is short when a late fee has left it under the least stake, or
+        when a review has found it out of links. Requests are then refused, which costs
+        it as any other delay does, until it mends that or is dropped after a window.
 @dev What is burned stays in the contract, where no function can pay it out.
 """
 
@@ -61,7 +66,7 @@ struct Member:
     since: uint256  # the first place of its newest chain
     until: uint256  # once it has no seat, the first place that does not name it
     shortSince: uint256  # when it was found short of stake or links, or 0
-    poor: bool  # whether a late fee is why
+    poor: bool  # whether it needs a top-up
     lateRounds: uint256
     burned: uint256
 
@@ -187,34 +192,42 @@ def review():
 @internal
 def fine(member: uint256, demanded_at: uint256):
     """
-    @dev For openings that have just landed. If that leaves a seated member short,
-         requests are refused until it tops up or is dropped. The caller closes
-         the newest round.
+    @dev For a member's last openings of the round in play, which so needs its stake no more.
+         This may close the newest round, so the caller must read the queue's room again.
     """
     if self._charge(member, self._late_fee(demanded_at)) == 0:
         return
     self.members[member].lateRounds += 1
     self._collect(member, True)
-    if self.members[member].standing == SEATED and not self.members[member].poor:
-        if not self._is_funded(member, 0):
-            self.members[member].poor = True
+    if self.members[member].debt >= terms.fixed.lateFee:
+        self._strike(member, 0)
+    elif self.members[member].standing == SEATED and not self._is_funded(member, 0):
+        self.members[member].poor = True
+        if self.members[member].shortSince == 0:
             self.members[member].shortSince = block.timestamp
-            queue.shut_gate()
+            self._refresh()
 
 
 @internal
-def forfeit(member: uint256, damages: uint256, tail: uint256):
+def forfeit(member: uint256, damages: uint256):
     """
     @dev `damages` is at most the panel's cover. It stays here for the delivery to pay.
     """
     self.members[member].stake -= 2 * damages
     self.members[member].burned += damages
     self.members[member].lateRounds += 1
-    log Forfeited(member=member, damages=damages)
     self._charge(member, terms.fixed.lateFee)
-    self._unseat(member, FORFEITED, tail)
-    self._collect(member, False)
-    self._refresh()
+    self._strike(member, damages)
+
+
+@internal
+@view
+def forfeited() -> uint256:
+    mask: uint256 = 0
+    for member: uint256 in range(terms.size, bound=terms.MAX_MEMBERS):
+        if self.members[member].standing == FORFEITED:
+            mask |= 1 << member
+    return mask
 
 
 # Seats
@@ -242,6 +255,16 @@ def _mend(member: uint256, tail: uint256):
     if self._is_funded(member, self._fee_for_shortness(member)):
         self._end_shortness(member)
         self._collect(member, True)
+    else:
+        self.members[member].poor = True
+
+
+@internal
+def _strike(member: uint256, damages: uint256):
+    log Forfeited(member=member, damages=damages)
+    self._unseat(member, FORFEITED, queue.load().tail)
+    self._collect(member, False)
+    self._refresh()
 
 
 @internal
@@ -268,7 +291,8 @@ def _refresh():
     gate: queue.Gate = queue.Gate(lineup=0, limit=2**64)
     for member: uint256 in range(terms.size, bound=terms.MAX_MEMBERS):
         if self.members[member].standing == SEATED:
-            gate.lineup |= (1 | ((self.members[member].epoch % 2) << 16)) << member
+            chain_: uint256 = self.members[member].epoch % 2
+            gate.lineup |= (1 | (chain_ << queue.CHAINS_AT)) << member
             is_short: bool = self.members[member].shortSince != 0
             gate.limit = min(gate.limit, 0 if is_short else self._end_of_chain(member))
     if not terms.is_quorate(gate.lineup & queue.MEMBERS):
@@ -326,10 +350,11 @@ def _late_fee(since: uint256) -> uint256:
 @view
 def _fee_for_shortness(member: uint256) -> uint256:
     """
-    @dev Requests are refused meanwhile, so without this a second of lateness
-         would buy a window's delay.
+    @dev Requests are refused meanwhile, so without this a second of lateness, or
+         a chain left to run out, would buy a window's delay.
     """
-    return self._late_fee(self.members[member].shortSince) if self.members[member].poor else 0
+    since: uint256 = self.members[member].shortSince
+    return 0 if since == 0 else self._late_fee(since)
 
 
 @internal

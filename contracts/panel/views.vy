@@ -168,6 +168,8 @@ def _standing(id: uint256) -> Standing:
         r.entry = queue.entry(slot)
         r.survivors = queue.lineup(slot, queue.index(slot)) & queue.MEMBERS & ~q.struck
     elif r.entry == 0:
+        # A delivery's places leave the queue before they are answered, and get their records.
+        assert not q.locked or place + terms.MAX_ROUND < q.head, "panel: inside a callback"
         r.state = callbacks.SUCCESS
     return Standing(place=place, entry=r.entry, roster=r.survivors, state=r.state)
 

@@ -16,10 +16,13 @@ from fairbit.chain.fees import (
     Tariff,
     Work,
 )
-from fairbit.protocol.panel.terms import INTEREST_SCALE, PanelRates, PanelTerms
+from fairbit.protocol.panel.terms import INTEREST_SCALE, MAX_MEMBERS, PanelRates, PanelTerms
 
 _ANNEX = TRANSACTION + Work(other_gas=20_000)
 _LATE_FEE = FRESH_SLOT * 5 + CHANGED_SLOT * 2 + READ_SLOT * 2
+# A late fee can change the roster, and then every seat is read, however few are playing.
+_SEATS = Work(other_gas=1_500) * MAX_MEMBERS
+_NEW_ROSTER = _SEATS + READ_SLOT * 5 * MAX_MEMBERS + CHANGED_SLOT
 _SECRET = Work(other_gas=1_200, data_bytes=32)
 _RECORD = FRESH_SLOT * 2 + Work(other_gas=2_000)
 # What the deliverer gains on each request, and what each member does on average.
@@ -34,12 +37,14 @@ WITHDRAWAL = _ANNEX + CHANGED_SLOT * 4 + FRESH_SLOT + PAYMENT
 
 def seat_work(members: int) -> Work:
     """Joining, renewing, topping up, leaving or reviewing."""
-    return _ANNEX + FRESH_SLOT * 8 + CHANGED_SLOT * 3 + (READ_SLOT * 6 + CHANGED_SLOT) * members
+    own = FRESH_SLOT * 8 + CHANGED_SLOT * 3 + (READ_SLOT * 6 + CHANGED_SLOT) * members
+    review = (FRESH_SLOT * 2 + CHANGED_SLOT * 4 + READ_SLOT * 2) * members + CHANGED_SLOT * 2
+    return _ANNEX + max(own, review, key=lambda work: work.storage_gas)
 
 
 def post_work(count: int) -> Work:
     fixed = TRANSACTION + FRESH_SLOT + CHANGED_SLOT * 2 + READ_SLOT * 4 + Work(other_gas=12_000)
-    return fixed + _LATE_FEE + (FRESH_SLOT + _SECRET) * count
+    return fixed + _LATE_FEE + _NEW_ROSTER + (FRESH_SLOT + _SECRET) * count
 
 
 def settlement_work(members: int, count: int) -> Work:
@@ -51,9 +56,10 @@ def delivery_work(members: int, count: int, *, demanded: bool = False) -> Work:
     """Without its callbacks, and if they all take their words."""
     member = CHANGED_SLOT + Work(other_gas=2_000, data_bytes=24)
     fixed = TRANSACTION + CHANGED_SLOT + Work(other_gas=6_000) + member * members
-    game = Work(other_gas=(members // 2) * ceil_div(members, 2) * 500)
+    game = Work(other_gas=(members // 2) * ceil_div(members, 2) * 560)
     each = CHANGED_SLOT + READ_SLOT * 3 + Work(other_gas=12_000) + _SECRET * members + game
-    return fixed + each * count + _LATE_FEE * members * demanded
+    late_fees = (_LATE_FEE + _SEATS) * members + _NEW_ROSTER
+    return fixed + each * count + late_fees * demanded
 
 
 def answer_work(entry: Entry, members: int) -> Work:
@@ -63,7 +69,11 @@ def answer_work(entry: Entry, members: int) -> Work:
 
 
 def whole_delivery_work(entries: Sequence[Entry], members: int, *, demanded: bool) -> Work:
-    work = delivery_work(members, len(entries), demanded=demanded)
+    """Enough gas to send, whatever happens. `members` is the size of the roster."""
+    # Earnings may outgrow their slot, and a callback is made only with half a delivery to spare.
+    largest = delivery_work(MAX_MEMBERS, 1)
+    spare = Work(largest.storage_gas // 2, largest.other_gas // 2) + FRESH_SLOT * members
+    work = delivery_work(members, len(entries), demanded=demanded) + spare
     return sum((answer_work(entry, members) for entry in entries), work)
 
 
@@ -85,12 +95,12 @@ def choose_panel_rates(tariff: Tariff, terms: PanelTerms, tip: int | None) -> Pa
         tip=max(tip, 1),
         premium_gas=_PREMIUM_GAS * members,
         interest=min(interest, INTEREST_SCALE),
-        base_gas=tariff.gas(replace(TRANSACTION, other_gas=1_500 + 500 * members)),
+        base_gas=tariff.gas(replace(TRANSACTION, other_gas=1_500 + 750 * members)),
         request_gas=3_500 + _REWARD_GAS,
         delivery_gas=tariff.gas(lone),
         word_gas=tariff.gas(WORD),
-        # Just under what a post takes, so that no member gains by leaving the bus.
-        post_gas=tariff.gas(TRANSACTION + CHANGED_SLOT * 3 + READ_SLOT + secret),
+        # No member may gain by a post, even one that shares a delivery's transaction.
+        post_gas=tariff.gas(CHANGED_SLOT * 3 + READ_SLOT + secret),
         secret_gas=tariff.gas(secret),
         surcharge_gas=_SURCHARGE_GAS,
         # With room for what the wrapper and a usual consumer store after their request.

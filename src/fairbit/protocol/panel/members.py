@@ -46,7 +46,7 @@ class Member:
     """Once it has no seat, the first place that does not name it."""
     short_since: int | None = None
     poor: bool = False
-    """Whether it is short because of a late fee."""
+    """Whether it is short, and needs a top-up."""
 
     def is_needed(self, head: int) -> bool:
         queued = self.seating is not Seating.FORFEITED and head < self.until
@@ -88,29 +88,37 @@ class Member:
         self._collect(needed)
         self.stake -= amount
 
-    def fine(self, delay: int, now: int) -> None:
-        """Its last opening of a round has landed `delay` after a demand."""
+    def fine(self, delay: int, tail: int, now: int) -> None:
+        """Its last opening of a round has landed `delay` after a demand.
+
+        A debt of a whole late fee forfeits the seat, or later delays would cost it nothing.
+        """
         if not (fee := self.terms.fee_for(delay)):
             return
         self.debt += fee
         self._collect(needed=True)
         is_short = self.stake - self.debt < self.terms.least_stake
-        if is_short and self.seating is Seating.SEATED and not self.poor:
-            self.poor, self.short_since = True, now
+        if self.debt >= self.terms.late_fee:
+            self._strike(tail, now)
+        elif is_short and self.seating is Seating.SEATED:
+            self.poor = True
+            self.short_since = now if self.short_since is None else self.short_since
 
     def forfeit(self, damages: int, tail: int, now: int) -> None:
         self.stake -= 2 * damages
         self.burned += damages
         self.debt += self.terms.late_fee
-        self.unseat(Seating.FORFEITED, tail, now)
-        self._collect(needed=False)
+        self._strike(tail, now)
 
     def mend(self, tail: int, now: int) -> None:
         """After a top-up or a new chain."""
-        needed = self.terms.least_stake + self.debt + self.fee_for_shortness(now)
-        if self.short_since is not None and not self.lacks_links(tail) and self.stake >= needed:
+        if self.short_since is None or self.lacks_links(tail):
+            return
+        if self.stake >= self.terms.least_stake + self.debt + self.fee_for_shortness(now):
             self._end_shortness(now)
             self._collect(needed=True)
+        else:
+            self.poor = True
 
     def review(self, tail: int, now: int) -> None:
         if self.short_since is not None:
@@ -125,9 +133,11 @@ class Member:
 
     def fee_for_shortness(self, now: int) -> int:
         """Requests are refused meanwhile, which costs as any other delay does."""
-        if self.short_since is None or not self.poor:
-            return 0
-        return self.terms.fee_for(now - self.short_since)
+        return 0 if self.short_since is None else self.terms.fee_for(now - self.short_since)
+
+    def _strike(self, tail: int, now: int) -> None:
+        self.unseat(Seating.FORFEITED, tail, now)
+        self._collect(needed=False)
 
     def _end_shortness(self, now: int) -> None:
         self.debt += self.fee_for_shortness(now)

@@ -11,6 +11,10 @@ class QueueIsFull(Refusal):
     rule = "panel: queue is full"
 
 
+class SurchargeTooLarge(Refusal):
+    rule = "panel: surcharge too large"
+
+
 class AlreadySeated(Refusal):
     rule = "panel: already seated"
 

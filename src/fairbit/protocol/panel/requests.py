@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from fairbit.protocol import game
 from fairbit.protocol.panel import refusals
 from fairbit.protocol.panel.rounds import Hand, Rounds, Run
-from fairbit.protocol.panel.terms import FEW_WORDS, HEAVY_GAS, PanelRates
+from fairbit.protocol.panel.terms import FEW_WORDS, HEAVY_GAS, SURCHARGE_MULTIPLE, PanelRates
 from fairbit.protocol.terms import Status
 
 _TURNS = 256
@@ -55,15 +55,22 @@ class Requests:
         self._ids: dict[int, int] = {}
 
     def request(
-        self, account: int, words: int, cover: int, callback_gas: int, base_fee: int, now: int
+        self,
+        account: int,
+        words: int,
+        cover: int,
+        callback_gas: int,
+        base_fee: int,
+        now: int,
+        sent: int = 0,
     ) -> int:
-        """Returns its id, which is its first place."""
+        """Returns its id, which is its first place. `sent` is the value that came with it."""
         terms = self.rounds.terms
         if cover > terms.cover:
             raise refusals.CoverTooLarge(cover)
         cover = max(cover, terms.least_cover)
         request = Request(account, words, cover, callback_gas, self.rates.price(base_fee))
-        id = self._enter(request, now)
+        id = self._enter(request, now, sent)
         self.requests[id], self._ids[id] = request, id
         return id
 
@@ -110,10 +117,10 @@ class Requests:
         self._ids[self.rounds.enter(request.cover, now)] = id
         request.status = Status.PENDING
 
-    def renew(self, id: int, base_fee: int, now: int) -> None:
+    def renew(self, id: int, base_fee: int, now: int, sent: int = 0) -> None:
         old = self._failed(id)
         new = replace(old, price=self.rates.price(base_fee), status=Status.PENDING)
-        self._ids[self._enter(new, now)] = id
+        self._ids[self._enter(new, now, sent)] = id
         self.credit[old.account] += old.held
         self.requests[id] = new
 
@@ -122,15 +129,17 @@ class Requests:
         request.cancelled = True
         self._finish(request, None, 0)
 
-    def _enter(self, request: Request, now: int) -> int:
+    def _enter(self, request: Request, now: int, sent: int) -> int:
         rates, terms, price = self.rates, self.rounds.terms, request.price
         surcharge = rates.surcharge(terms, price, request.cover, len(self.rounds.queue))
-        place = self.rounds.enter(request.cover, now)
         request.held = rates.fee(price, request.cover) + self._for_callback(request)
         request.held += rates.for_the_rest(price, len(terms.members))
+        self.rounds.check_entry(request.cover, now)
+        if surcharge > max(SURCHARGE_MULTIPLE * request.held, sent):
+            raise refusals.SurchargeTooLarge(surcharge)
         self.credit[request.account] -= request.held + surcharge
         self.burned += surcharge
-        return place
+        return self.rounds.enter(request.cover, now)
 
     def _play(self, request: Request, hand: Hand) -> None:
         request.status = Status.PENALTY if request.withheld else Status.SUCCESS

@@ -96,15 +96,18 @@ class Rounds:
 
     # Rounds
 
-    def enter(self, cover: int, now: int) -> int:
-        """Returns the place taken."""
+    def check_entry(self, cover: int, now: int) -> None:
         if self.tail - self.head >= MAX_QUEUE:
             raise refusals.QueueIsFull(self.tail - self.head)
+        lacks_links = any(self.members[m].lacks_links(self.tail) for m in self.roster)
+        if (self._is_shut or lacks_links) and not self._can_join(cover, now):
+            raise refusals.NotTakingRequests(sorted(self.roster))
+
+    def enter(self, cover: int, now: int) -> int:
+        """Returns the place taken."""
+        self.check_entry(cover, now)
         if not self._can_join(cover, now):
-            roster = self.roster
-            if self._is_shut or any(self.members[m].lacks_links(self.tail) for m in roster):
-                raise refusals.NotTakingRequests(sorted(roster))
-            self.queue.append(Round(self.tail, roster, since=now))
+            self.queue.append(Round(self.tail, self.roster, since=now))
         self.queue[-1].covers[self.tail] = cover
         self.tail += 1
         return self.tail - 1
@@ -143,10 +146,8 @@ class Rounds:
         for member in absent:
             unopened = range(self._first_unopened(member), round_.end)
             self.members[member].forfeit(sum(round_.covers[p] for p in unopened), self.tail, now)
-            for waiting in self.queue[1:]:
-                waiting.roster.pop(member, None)
+            self._apply_to_waiting_rounds(member)
         round_.absent = absent
-        self._close_if_changed()
 
     def take(self, first: int, count: int, runs: Mapping[int, Run], now: int) -> list[Hand]:
         """A delivery. `runs` needs only those who have not posted all `count` places."""
@@ -200,6 +201,13 @@ class Rounds:
         if self.queue and (self._is_shut or self.queue[-1].roster != self.roster):
             self.queue[-1].closed = True
 
+    def _apply_to_waiting_rounds(self, member: int) -> None:
+        """After a fine or a forfeit."""
+        self._close_if_changed()
+        if self.members[member].seating is Seating.FORFEITED:
+            for waiting in self.queue[1:]:
+                waiting.roster.pop(member, None)
+
     def _players(self, round_: Round) -> list[int]:
         """A round that has lost its quorum or its witness is never played by the rest."""
         return sorted(round_.roster) if self.terms.is_quorate(round_.roster) else []
@@ -228,8 +236,8 @@ class Rounds:
         for place in range(self._first_unopened(member), end):
             round_.landed[member, place] = secrets[place - first]
         if end == round_.end and round_.demanded_at is not None:
-            self.members[member].fine(now - round_.demanded_at, now)
-            self._close_if_changed()
+            self.members[member].fine(now - round_.demanded_at, self.tail, now)
+            self._apply_to_waiting_rounds(member)
 
     def _is_too_late(self, round_: Round, now: int) -> bool:
         return round_.demanded_at is not None and now > round_.demanded_at + self.terms.window

@@ -18,6 +18,8 @@ USUAL_CONFIRMATIONS = 3
 # A callback past either of these may be set aside.
 HEAVY_GAS = 500_000
 FEW_WORDS = 32
+# A surcharge may be this many times the reserve, or whatever was sent with the request.
+SURCHARGE_MULTIPLE = 4
 
 
 @dataclass(frozen=True)
