@@ -11,6 +11,7 @@ from fairbit.bindings.abi import Contract
 from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.chain.rpc import Receipt
 from fairbit.node.seats.secrets import Secrets
+from tests.contracts.panel.on_anvil import ScriptedPanel
 from tests.rigs.testnet import ETHER
 
 SNAPSHOT = Path(__file__).with_suffix(".txt")
@@ -122,6 +123,51 @@ def _draws(bench: Table) -> None:
     _call(bench, _CLIENT, draws, "collect", 1, 0, _CLIENT)
 
 
+def _seated_panel(bench: Table) -> ScriptedPanel:
+    panel = ScriptedPanel(bench.net, _SEATS, ETHER)
+    for member, address in enumerate(panel.members):
+        bench.send("join", address, panel.commitment(member, value=3 * ETHER))
+    return panel
+
+
+def _ask_panel(bench: Table, panel: ScriptedPanel) -> None:
+    request = (1, 0, _CALLBACK_GAS, _CONFIRMATIONS, _CLIENT)
+    _call(bench, _CONSUMER, panel.contract, "requestRandomness", *request, value=ETHER)
+
+
+def _panel(bench: Table) -> None:
+    """Two requests alone, and then three in one round."""
+    panel = _seated_panel(bench)
+    contract, member = panel.contract, panel.members[0]
+    receipt = _call(bench, _CLIENT, contract, "createSubscription")
+    id = contract.events("SubscriptionCreated", receipt.logs)[0]["subId"]
+    _call(bench, _CLIENT, contract, "fundSubscriptionWithNative", id, value=ETHER)
+    _call(bench, _CLIENT, contract, "addConsumer", id, _CONSUMER)
+    request = (bytes(32), id, _CONFIRMATIONS, _CALLBACK_GAS, 1, b"")
+    for size in (1, 1, 3):
+        for _ in range(size):
+            _call(bench, _CONSUMER, contract, "requestRandomWords", request)
+        bench.send("deliver", member, panel.delivery())
+    bench.send("renewChain", member, panel.commitment(0, "renewChain"))
+    _call(bench, member, contract, "topUp", member, value=ETHER)
+    _call(bench, member, contract, "withdrawEarnings", member)
+    _call(bench, member, contract, "leave")
+    _call(bench, member, contract, "withdrawStake", ETHER, member)
+
+
+def _panel_penalty(bench: Table) -> None:
+    panel = _seated_panel(bench)
+    bench.gas.clear()
+    _ask_panel(bench, panel)
+    for member in range(1, _SEATS):
+        bench.send("post", panel.members[member], panel.posting(member))
+    panel.make_overdue()
+    _call(bench, _NODE, panel.contract, "demand")
+    bench.net.mine(at=panel.now.deadline + 1)
+    _call(bench, _NODE, panel.contract, "settle")
+    bench.send("deliver", panel.members[1], panel.delivery())
+
+
 _SCENES: dict[str, Callable[[Table], None]] = {
     "generator, 4 seats": _single,
     "generator, batches of 8": _batched,
@@ -131,6 +177,8 @@ _SCENES: dict[str, Callable[[Table], None]] = {
     "coordinator, failed round": _failed_round,
     "wrapper, 3 requests": _wrapper,
     "draws": _draws,
+    "panel, 4 members": _panel,
+    "panel, 1 withholds": _panel_penalty,
 }
 
 

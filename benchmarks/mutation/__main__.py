@@ -15,7 +15,8 @@ from enum import StrEnum
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.mutation.mutants import TARGETS, Mutant, Target
+from benchmarks.mutation.mutant import Mutant, Target
+from benchmarks.mutation.mutants import TARGETS
 
 ROOT = Path(__file__).parents[2]
 NOT_COPIED = shutil.ignore_patterns(".*", "__pycache__", "build", "dist", "node_modules")
@@ -88,7 +89,7 @@ def select(words: list[str]) -> list[tuple[Target, Mutant]]:
 def main(words: list[str]) -> int:
     selected = select(words)
     if not selected:
-        sys.exit(f"No mutant matches {' '.join(words)}: see benchmarks/mutation/mutants.py")
+        sys.exit(f"No mutant matches {' '.join(words)}: see benchmarks/mutation/mutants/")
 
     verdicts: Counter[Verdict] = Counter()
     with TemporaryDirectory(prefix="fairbit-mutation-") as folder:

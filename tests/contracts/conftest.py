@@ -2,12 +2,15 @@ import pytest
 
 from fairbit.artifacts.loader import load_artifact
 from tests.contracts.evm import Evm
+from tests.contracts.panel.stand_in import PanelService
 from tests.contracts.puppet import Puppet
 from tests.contracts.scenario import MIN_REGISTRATION, MIN_REVEAL, Scenario
 from tests.contracts.service import Service
 
 pytest.register_assert_rewrite(
-    "tests.contracts.generator.mirror", "tests.contracts.coordinator.audit"
+    "tests.contracts.generator.mirror",
+    "tests.contracts.coordinator.audit",
+    "tests.contracts.panel.mirror",
 )
 
 START = 1_800_000_000
@@ -46,3 +49,9 @@ def service(generator):
 @pytest.fixture
 def witnessed(evm, generator):
     return Service(generator, witness=evm.new_account())
+
+
+@pytest.fixture(params=["coordinator", "panel"])
+def either(request, evm):
+    """Each of the two contracts that consumers cannot tell apart."""
+    return PanelService(evm) if request.param == "panel" else request.getfixturevalue("witnessed")

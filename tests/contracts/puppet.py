@@ -15,6 +15,9 @@ class Puppet:
         output = self._contract.act((target.address, target.encode(function, args), value))
         return target.decode(function, args, output)
 
+    def send(self, call):
+        self._contract.act((call.to, call.data, call.value))
+
     def refuse_ether(self, refusing=True):
         self._contract.refuse(refusing)
 

@@ -22,21 +22,8 @@ CALLBACK_GAS = 100_000
 RATES = choose_rates(TARIFF, REGISTRATION + MIN_REVEAL, None, 0)
 
 
-class Service:
-    def __init__(self, generator, witness=None):
-        self.evm = evm = generator.evm
-        self.generator = generator
-        self.witness = witness
-        self.coordinator = evm.deploy(
-            load_artifact("coordinator"),
-            generator.address,
-            witness or ZERO_ADDRESS,
-            BLOCK_SECONDS * 1000,
-            REGISTRATION,
-            astuple(RATES),
-        )
-        self.courier = evm.new_account()
-        evm.base_fee = BASE_FEE
+class Frontage:
+    """What consumers do with `coordinator`, which may be a panel."""
 
     def consumer(self, code=ACCEPTS):
         address = self.evm.new_account()
@@ -65,6 +52,32 @@ class Service:
     ):
         request = (bytes(32), subscription, confirmations, gas, words, extra)
         return self.coordinator.requestRandomWords(request, sender=consumer)
+
+    def logged(self, name):
+        return [args for each, args in self.coordinator.events() if each == name]
+
+    def free(self, account):
+        return self.coordinator.getAccount(account_number(account))[0]
+
+    def round_of(self, id):
+        return self.coordinator.getRequest(id).round
+
+
+class Service(Frontage):
+    def __init__(self, generator, witness=None):
+        self.evm = evm = generator.evm
+        self.generator = generator
+        self.witness = witness
+        self.coordinator = evm.deploy(
+            load_artifact("coordinator"),
+            generator.address,
+            witness or ZERO_ADDRESS,
+            BLOCK_SECONDS * 1000,
+            REGISTRATION,
+            astuple(RATES),
+        )
+        self.courier = evm.new_account()
+        evm.base_fee = BASE_FEE
 
     def attempt(self, round):
         """The generator request that now plays the round."""
@@ -96,14 +109,11 @@ class Service:
         self.coordinator.deliver(round, up_to, self.courier, gas=gas)
         return callbacks(self.evm)
 
-    def logged(self, name):
-        return [args for each, args in self.coordinator.events() if each == name]
+    def first_id(self, round):
+        return 1000 * round + 1
 
-    def free(self, account):
-        return self.coordinator.getAccount(account_number(account))[0]
-
-    def round_of(self, id):
-        return self.coordinator.getRequest(id).round
+    def consumers_money(self):
+        return self.evm.balance(self.coordinator.address)
 
 
 def account_number(account):

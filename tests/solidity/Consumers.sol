@@ -12,6 +12,7 @@ import {VRFV2PlusClient} from "@chainlink/contracts/src/v0.8/vrf/dev/libraries/V
 import {FairbitConsumer} from "fairbit/solidity/FairbitConsumer.sol";
 import {IFairbitCoordinator} from "fairbit/solidity/IFairbitCoordinator.sol";
 import {IFairbitGenerator} from "fairbit/solidity/IFairbitGenerator.sol";
+import {IFairbitPanel} from "fairbit/solidity/IFairbitPanel.sol";
 import {IFairbitWrapper} from "fairbit/solidity/IFairbitWrapper.sol";
 import {MockFairbitCoordinator} from "fairbit/solidity/MockFairbitCoordinator.sol";
 

@@ -1,10 +1,12 @@
 """Solidity contracts beside a real deployment, driven through web3.py by unlocked accounts."""
 
 from eth_utils import collapse_if_tuple, keccak, to_checksum_address
+from web3 import HTTPProvider, Web3
 from web3.exceptions import ContractCustomError, ContractLogicError
 from web3.logs import DISCARD
 
 from fairbit.protocol import commitment
+from tests.contracts.panel.on_anvil import ScriptedPanel
 from tests.rigs.solidity import compile_solidity
 from tests.rigs.testnet import ETHER
 
@@ -30,7 +32,7 @@ def signature(entry):
 class Stand:
     def __init__(self, net):
         self.net = net
-        self.web3 = net.web3
+        self.web3 = Web3(HTTPProvider(net.url))
         # Each would cost several requests a call, for names and defaults that no test uses.
         for layer in ("ens_name_to_address", "gas_price_strategy", "validation"):
             self.web3.middleware_onion.remove(layer)
@@ -41,6 +43,7 @@ class Stand:
             net.rpc("anvil_setBalance", person, hex(10**6 * ETHER))
         self.coordinator = self.at(net.deployment.coordinator, built()["IFairbitCoordinator"].abi)
         self.generator = self.at(net.deployment.generator, built()["IFairbitGenerator"].abi)
+        self.wrapper = self.at(net.deployment.wrapper, built()["IFairbitWrapper"].abi)
 
     def at(self, address, abi):
         return self.web3.eth.contract(address, abi=abi, decode_tuples=True)
@@ -93,3 +96,28 @@ class Stand:
         """Plays a request's round and delivers it."""
         round_ = self.play(request_id, withholds=withholds)
         return self.send(self.coordinator.functions.deliver(round_, 256, STRANGER), STRANGER)
+
+
+class PanelStand(Stand):
+    """The same with a panel as the coordinator. Member 0 plays `OUTPUT`, and member 1 zero."""
+
+    def __init__(self, net):
+        super().__init__(net)
+        self.panel = panel = ScriptedPanel(
+            net,
+            2,
+            256 * ETHER,
+            secret=lambda member, *_: (0 if member else OUTPUT).to_bytes(32),
+            confirmations=200,
+        ).seat()
+        self.coordinator = self.at(panel.deployment.panel, built()["IFairbitPanel"].abi)
+        self.wrapper = self.at(panel.deployment.panel_wrapper, built()["IFairbitWrapper"].abi)
+
+    def answer(self, request_id, withholds=()):
+        """The receipt is that of the callback, which may have been set aside."""
+        if withholds:
+            self.panel.withhold(1)
+        receipt = self.web3.eth.get_transaction_receipt(self.panel.deliver()["transactionHash"])
+        if events(self.coordinator, "CallbackSetAside", receipt):
+            return self.send(self.coordinator.functions.callBack(request_id), STRANGER)
+        return receipt

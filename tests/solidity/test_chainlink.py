@@ -14,6 +14,8 @@ TAG = bytes.fromhex("92fd1338")
 NATIVE, LINK = TAG + (1).to_bytes(32), TAG + bytes(32)
 KEY_HASH = b"k" * 32
 
+pytestmark = pytest.mark.parametrize("stand", ["coordinator", "panel"], indirect=True)
+
 
 class Subscription:
     def __init__(self, stand):
@@ -57,7 +59,7 @@ def sub(stand):
 
 @pytest.fixture
 def wrapper(stand):
-    return stand.at(stand.net.deployment.wrapper, built()["IFairbitWrapper"].abi)
+    return stand.wrapper
 
 
 @pytest.fixture

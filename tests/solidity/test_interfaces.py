@@ -10,6 +10,7 @@ from tests.solidity.stand import built, signature
 INTERFACES = {
     "generator": "IFairbitGenerator",
     "coordinator": "IFairbitCoordinator",
+    "panel": "IFairbitPanel",
     "wrapper": "IFairbitWrapper",
 }
 
@@ -40,8 +41,9 @@ def events(abi):
 
 
 def raised_or_called():
-    """The signatures that the coordinator spells out, since Vyper's ABI has no errors."""
-    sources = [ROOT / "contracts/coordinator.vy", *(ROOT / "contracts/service").glob("*.vy")]
+    """The signatures that the two services spell out, since Vyper's ABI has no errors."""
+    patterns = ("coordinator.vy", "service/*.vy", "panel/*.vy")
+    sources = [path for pattern in patterns for path in (ROOT / "contracts").glob(pattern)]
     return {s for p in sources for s in re.findall(r'method_id\(\s*"(.+?)"', p.read_text())}
 
 
@@ -51,8 +53,9 @@ def test_an_interface_is_the_whole_of_its_contracts_abi(contract, interface, par
     assert part(built()[interface].abi) == part(load_artifact(contract).abi)
 
 
-def test_the_declared_errors_are_those_that_the_coordinator_raises():
-    declared = {signature(e) for e in built()["IFairbitCoordinator"].abi if e["type"] == "error"}
+@pytest.mark.parametrize("interface", ["IFairbitCoordinator", "IFairbitPanel"])
+def test_the_declared_errors_are_those_that_are_raised(interface):
+    declared = {signature(e) for e in built()[interface].abi if e["type"] == "error"}
     assert declared == {name for name in raised_or_called() if name[0].isupper()}
 
 

@@ -1,4 +1,7 @@
-"""Each story is played on the real coordinator and on the mock, and must go the same way."""
+"""Each story is played on the real coordinator and on the mock, and must go the same way.
+
+A consumer on the kit must get through them on a panel too.
+"""
 
 import pytest
 from web3.exceptions import ContractCustomError
@@ -11,7 +14,6 @@ from tests.solidity.stand import CHEAT, OUTPUT, OWNER, PLAYER, STRANGER, built, 
 # as the mock does, and pays exactly this in damages.
 COVER = 256 * ETHER
 GAS = 600_000
-ID = 1001
 SUCCESS, PENALTY, FAILURE = 1, 2, 3
 LISTEN, REVERT, BURN_GAS, REQUEST_AGAIN, RETRY = range(5)
 NOBODY = "0x" + "00" * 20
@@ -20,6 +22,9 @@ PRICED = {"payment", "amount"}
 
 class World:
     """A consumer and its coordinator, with a record of all that can be seen of them but prices."""
+
+    id, next_id = 1001, 2001
+    status_after_renewal = SUCCESS
 
     def __init__(self, stand, address):
         self.stand = stand
@@ -41,8 +46,8 @@ class World:
         for name in (entry["name"] for entry in self.native.abi if entry["type"] == "event"):
             for event in events(self.native, name, receipt):
                 self.record.append((name, {k: v for k, v in event.items() if k not in PRICED}))
-        self.record.append(self.calls.getRequest(ID).call())
-        self.record.append(self.calls.damagesOf(ID).call())
+        self.record.append(self.calls.getRequest(self.id).call())
+        self.record.append(self.calls.damagesOf(self.id).call())
         self.record.append(self.calls.getAccount(self.account).call()[1:])
 
     def refused(self, call, sender=OWNER):
@@ -58,20 +63,38 @@ class Real(World):
     def __init__(self, stand):
         super().__init__(stand, stand.coordinator.address)
 
-    def succeed(self, id=ID):
-        self.note(self.stand.answer(id))
+    def succeed(self, id=None):
+        self.note(self.stand.answer(id or self.id))
 
     def penalize(self):
-        self.note(self.stand.answer(ID, withholds=[CHEAT]))
+        self.note(self.stand.answer(self.id, withholds=[CHEAT]))
 
     def fail(self, withheld=False):
-        self.stand.play(ID, reveals=(), withholds=[CHEAT] * withheld)
+        self.stand.play(self.id, reveals=(), withholds=[CHEAT] * withheld)
+        return COVER * withheld
 
     def make_void(self):
-        self.stand.play(ID, reveals=[PLAYER])
+        self.stand.play(self.id, reveals=[PLAYER])
 
     def carry_over(self):
         self.note(self.stand.send(self.stand.coordinator.functions.carryOver(1), STRANGER))
+
+
+class Panel(Real):
+    """A request fails here because both members withhold, which marks any later value."""
+
+    id, next_id = 1, 2
+    status_after_renewal = PENALTY
+
+    def fail(self, withheld=True):
+        panel = self.stand.panel
+        panel.withhold(0, 1)
+        panel.deliver()
+        panel.seat()
+        return 2 * COVER
+
+    def carry_over(self):
+        self.note(self.stand.send(self.stand.coordinator.functions.requeue(self.id), STRANGER))
 
 
 class Mock(World):
@@ -80,37 +103,38 @@ class Mock(World):
         super().__init__(stand, mock.address)
         self.controls = mock.functions
 
-    def succeed(self, id=ID):
-        self.note(self.stand.send(self.controls.succeed(id, OUTPUT)))
+    def succeed(self, id=None):
+        self.note(self.stand.send(self.controls.succeed(id or self.id, OUTPUT)))
 
     def penalize(self):
-        self.note(self.stand.send(self.controls.penalize(ID, OUTPUT), value=COVER))
+        self.note(self.stand.send(self.controls.penalize(self.id, OUTPUT), value=COVER))
 
     def fail(self, withheld=False):
-        self.stand.send(self.controls.fail(ID), value=COVER * withheld)
+        self.stand.send(self.controls.fail(self.id), value=COVER * withheld)
+        return COVER * withheld
 
     def make_void(self):
-        self.stand.send(self.controls.makeVoid(ID))
+        self.stand.send(self.controls.makeVoid(self.id))
 
     def carry_over(self):
-        self.note(self.stand.send(self.controls.carryRequestOver(ID)))
+        self.note(self.stand.send(self.controls.carryRequestOver(self.id)))
 
 
 def success(w):
     w.request()
     paid = 100 * ETHER - w.stand.net.balance(w.consumer.address)
     w.succeed()
-    assert w.heard == [(ID, SUCCESS, request_words(OUTPUT, ID, 2), 0)]
+    assert w.heard == [(w.id, SUCCESS, request_words(OUTPUT, w.id, 2), 0)]
     assert 0 < w.credit() < paid
-    w.refused(w.calls.retry(ID))
-    w.refused(w.consumer.functions.cancel(ID))
-    w.refused(w.consumer.functions.renew(ID))
+    w.refused(w.calls.retry(w.id))
+    w.refused(w.consumer.functions.cancel(w.id))
+    w.refused(w.consumer.functions.renew(w.id))
 
 
 def penalty(w):
     w.request()
     w.penalize()
-    assert w.heard == [(ID, PENALTY, request_words(OUTPUT, ID, 2), COVER)]
+    assert w.heard == [(w.id, PENALTY, request_words(OUTPUT, w.id, 2), COVER)]
     credit, before = w.credit(), w.stand.net.balance(PLAYER)
     assert w.refused(w.consumer.functions.collect(w.consumer.address)) == ("FailedToSendNative",)
     w.do("collect", PLAYER)
@@ -120,40 +144,40 @@ def penalty(w):
 
 def failure_then_cancel(w):
     w.request()
-    w.fail(withheld=True)
-    w.refused(w.calls.getWords(ID))
-    w.refused(w.calls.cancel(ID), STRANGER)
-    w.do("cancel", ID)
-    assert w.heard == [(ID, FAILURE, [], COVER)]
-    assert w.credit() + w.stand.net.balance(w.consumer.address) == 100 * ETHER + COVER
-    w.refused(w.consumer.functions.cancel(ID))
-    w.refused(w.consumer.functions.renew(ID))
+    damages = w.fail(withheld=True)
+    w.refused(w.calls.getWords(w.id))
+    w.refused(w.calls.cancel(w.id), STRANGER)
+    w.do("cancel", w.id)
+    assert w.heard == [(w.id, FAILURE, [], damages)]
+    assert w.credit() + w.stand.net.balance(w.consumer.address) == 100 * ETHER + damages
+    w.refused(w.consumer.functions.cancel(w.id))
+    w.refused(w.consumer.functions.renew(w.id))
 
 
 def failure_then_renewal(w):
     w.request()
-    w.fail(withheld=True)
-    w.do("renew", ID)
+    damages = w.fail(withheld=True)
+    w.do("renew", w.id)
     w.succeed()
-    assert w.heard == [(ID, SUCCESS, request_words(OUTPUT, ID, 2), COVER)]
+    assert w.heard == [(w.id, w.status_after_renewal, request_words(OUTPUT, w.id, 2), damages)]
 
 
 def failure_carried_over(w):
     w.request()
-    w.fail(withheld=True)
+    damages = w.fail(withheld=True)
     w.carry_over()
     w.succeed()
-    assert w.heard == [(ID, PENALTY, request_words(OUTPUT, ID, 2), COVER)]
+    assert w.heard == [(w.id, PENALTY, request_words(OUTPUT, w.id, 2), damages)]
 
 
 def void_twice(w):
     w.request()
     w.make_void()
-    w.refused(w.calls.getWords(ID))
-    w.do("renew", ID, value=ETHER)
+    w.refused(w.calls.getWords(w.id))
+    w.do("renew", w.id, value=ETHER)
     w.make_void()
-    w.do("cancel", ID)
-    assert w.heard == [(ID, FAILURE, [], 0)]
+    w.do("cancel", w.id)
+    assert w.heard == [(w.id, FAILURE, [], 0)]
     assert w.credit() + w.stand.net.balance(w.consumer.address) < 101 * ETHER
 
 
@@ -162,21 +186,21 @@ def failed_callback(w):
     w.do("adopt", BURN_GAS)
     w.penalize()
     w.do("adopt", REVERT)
-    w.refused(w.calls.retry(ID))
+    w.refused(w.calls.retry(w.id))
     w.do("adopt", LISTEN)
-    w.note(w.stand.send(w.calls.retry(ID), STRANGER))
-    assert w.heard == [(ID, PENALTY, request_words(OUTPUT, ID, 2), COVER)]
-    w.refused(w.calls.retry(ID))
+    w.note(w.stand.send(w.calls.retry(w.id), STRANGER))
+    assert w.heard == [(w.id, PENALTY, request_words(OUTPUT, w.id, 2), COVER)]
+    w.refused(w.calls.retry(w.id))
 
 
 def failed_callback_of_a_cancel(w):
     w.request()
     w.do("adopt", REVERT)
-    w.fail()
-    w.do("cancel", ID)
+    damages = w.fail()
+    w.do("cancel", w.id)
     w.do("adopt", LISTEN)
-    w.note(w.stand.send(w.calls.retry(ID), STRANGER))
-    assert w.heard == [(ID, FAILURE, [], 0)]
+    w.note(w.stand.send(w.calls.retry(w.id), STRANGER))
+    assert w.heard == [(w.id, FAILURE, [], damages)]
 
 
 def request_inside_a_callback(w):
@@ -184,14 +208,14 @@ def request_inside_a_callback(w):
     w.do("adopt", REQUEST_AGAIN)
     w.succeed()
     assert len(w.heard) == 1
-    assert w.calls.getRequest(2001).call().status == 0
+    assert w.calls.getRequest(w.next_id).call().status == 0
 
 
 def no_callback(w):
     w.request(words=500, gas=0, owner=PLAYER)
     w.succeed()
     assert w.heard == []
-    assert w.calls.getWords(ID).call() == request_words(OUTPUT, ID, 500)
+    assert w.calls.getWords(w.id).call() == request_words(OUTPUT, w.id, 500)
     assert w.calls.getAccount(int(PLAYER, 16)).call()[0] > w.credit() == 0
 
 
@@ -208,32 +232,39 @@ def refusals(w):
         w.consumer.functions.requestUnpaid(PLAYER),
         w.consumer.functions.collect(NOBODY),
         w.calls.getRequest(7),
-        w.calls.getWords(ID),
+        w.calls.getWords(w.id),
         w.calls.withdraw(int(PLAYER, 16), 1, OWNER),
         w.calls.withdraw(int(OWNER, 16), 1, OWNER),
     ):
         w.refused(call)
-    w.refused(w.calls.cancel(ID), PLAYER)
-    forged = w.consumer.functions.fulfillRandomness(ID, SUCCESS, [1], 0)
+    w.refused(w.calls.cancel(w.id), PLAYER)
+    forged = w.consumer.functions.fulfillRandomness(w.id, SUCCESS, [1], 0)
     assert w.refused(forged) == ("NotTheCoordinator", OWNER)
 
 
-@pytest.mark.parametrize(
-    "story",
-    [
-        success,
-        penalty,
-        failure_then_cancel,
-        failure_then_renewal,
-        failure_carried_over,
-        void_twice,
-        failed_callback,
-        failed_callback_of_a_cancel,
-        request_inside_a_callback,
-        no_callback,
-        refusals,
-    ],
-)
+STORIES = [
+    success,
+    penalty,
+    failure_then_cancel,
+    failure_then_renewal,
+    failure_carried_over,
+    void_twice,
+    failed_callback,
+    failed_callback_of_a_cancel,
+    request_inside_a_callback,
+    no_callback,
+    refusals,
+]
+
+
+@pytest.mark.parametrize("stand", ["panel"], indirect=True)
+@pytest.mark.parametrize("story", [story for story in STORIES if story is not void_twice])
+def test_the_kit_works_on_a_panel(stand, story):
+    """Each story makes its own assertions. A panel has no void rounds."""
+    story(Panel(stand))
+
+
+@pytest.mark.parametrize("story", STORIES)
 def test_the_mock_behaves_as_the_coordinator_does(stand, story):
     # Both worlds start from the same state, so that the consumer has the same address.
     records = []
@@ -254,21 +285,21 @@ def test_a_callback_cannot_retry_another(stand, kind):
     w.succeed()
     w.request()
     w.do("adopt", RETRY)
-    w.succeed(2001)
+    w.succeed(w.next_id)
     assert w.heard == []
 
 
 def test_the_mock_refuses_an_outcome_that_could_not_happen(stand):
     w = Mock(stand)
     w.request()
-    assert w.refused(w.controls.penalize(ID, 1)) == "mock: send the damages"
-    too_little = stand.refusal(w.controls.penalize(ID, 1), value=COVER - 1)
+    assert w.refused(w.controls.penalize(w.id, 1)) == "mock: send the damages"
+    too_little = stand.refusal(w.controls.penalize(w.id, 1), value=COVER - 1)
     assert too_little == "mock: damages are at least the cover"
-    assert w.refused(w.controls.succeedWithWords(ID, [1])) == "mock: wrong number of words"
-    assert w.refused(w.controls.carryRequestOver(ID)) == "coordinator: nothing to carry over"
-    w.note(stand.send(w.controls.succeedWithWords(ID, [4, 2])))
-    assert w.heard == [(ID, SUCCESS, [4, 2], 0)]
-    assert w.refused(w.controls.succeed(ID, 1)) == "mock: request is not pending"
+    assert w.refused(w.controls.succeedWithWords(w.id, [1])) == "mock: wrong number of words"
+    assert w.refused(w.controls.carryRequestOver(w.id)) == "coordinator: nothing to carry over"
+    w.note(stand.send(w.controls.succeedWithWords(w.id, [4, 2])))
+    assert w.heard == [(w.id, SUCCESS, [4, 2], 0)]
+    assert w.refused(w.controls.succeed(w.id, 1)) == "mock: request is not pending"
 
 
 def test_the_base_refuses_a_coordinator_with_no_code(stand):

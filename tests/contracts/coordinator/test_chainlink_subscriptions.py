@@ -1,4 +1,4 @@
-"""Subscriptions, with the events and errors of Chainlink's `IVRFSubscriptionV2Plus`."""
+"""Both services' subscriptions, with the events and errors of `IVRFSubscriptionV2Plus`."""
 
 import pytest
 from eth_utils.abi import get_abi_input_types
@@ -24,6 +24,11 @@ CHAINLINK_EVENTS = {
     ),
     "RandomWordsFulfilled": ("uint256,uint256,uint256,uint96,bool,bool,bool", [0, 2]),
 }
+
+
+@pytest.fixture
+def service(either):
+    return either
 
 
 @pytest.fixture
@@ -110,7 +115,7 @@ def test_a_removed_consumer_is_refused_and_the_others_stay(service, coordinator,
     with refused_with("InvalidConsumer(uint256,address)", sub, first):
         coordinator.removeConsumer(sub, first, sender=owner)
     coordinator.addConsumer(sub, first, sender=owner)
-    assert service.request_words(sub, first) == 1001
+    assert service.request_words(sub, first) == service.first_id(1)
 
 
 def test_a_subscription_has_at_most_100_consumers(service, coordinator, owner):
@@ -162,7 +167,7 @@ def test_a_pending_request_locks_only_its_own_reserve(evm, service, sub, owner, 
     service.play(1)
     service.deliver(1)
     coordinator.cancelSubscription(sub, to, sender=owner)
-    assert evm.balance(coordinator.address) == 0
+    assert service.consumers_money() == 0
 
 
 def test_open_subscriptions_are_listed_in_pages(coordinator, owner):

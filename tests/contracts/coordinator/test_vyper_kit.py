@@ -1,4 +1,4 @@
-"""A contract that imports `fairbit.contracts.consumer`."""
+"""A contract that imports `fairbit.contracts.consumer`, on a coordinator and on a panel."""
 
 from pathlib import Path
 
@@ -12,6 +12,11 @@ DICE = Path(__file__).with_name("dice.vy")
 
 
 @pytest.fixture
+def service(either):
+    return either
+
+
+@pytest.fixture
 def dice(evm, service):
     return evm.deploy(compile_vyper(DICE), service.coordinator.address)
 
@@ -22,10 +27,12 @@ def test_it_gets_its_word_after_a_renewal_and_collects_its_credit(evm, service, 
     dice.renew(id)
     output = service.play(2)
     service.deliver(2)
-    assert (dice.status(id), [dice.word(id)]) == (RoundStatus.SUCCESS, request_words(output, id, 1))
+    # The panel's members made it fail by withholding.
+    status = RoundStatus.PENALTY if service.coordinator.damagesOf(id) else RoundStatus.SUCCESS
+    assert (dice.status(id), [dice.word(id)]) == (status, request_words(output, id, 1))
     owner = evm.new_account()
     assert dice.collect(sender=owner) == evm.profit(owner) > 0
-    assert evm.balance(service.coordinator.address) == 0
+    assert service.consumers_money() == 0
 
 
 def test_it_hears_of_its_own_cancellation(service, dice):

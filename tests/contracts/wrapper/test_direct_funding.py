@@ -1,4 +1,4 @@
-"""Chainlink's direct funding, through the wrapper."""
+"""Chainlink's direct funding, through the wrapper of a coordinator and of a panel."""
 
 import pytest
 
@@ -14,8 +14,8 @@ STRANGER = "wrapper: not the consumer or its owner"
 
 
 @pytest.fixture
-def service(witnessed):
-    return witnessed
+def service(either):
+    return either
 
 
 @pytest.fixture
@@ -72,7 +72,7 @@ def test_what_is_unspent_comes_off_that_consumers_next_price(evm, service, wrapp
     [log] = service.logged("RandomWordsFulfilled")
     assert price(wrapper, consumer) == log["payment"] < full
     assert price(wrapper, service.consumer()) == full
-    assert request(wrapper, consumer) == 2001
+    assert request(wrapper, consumer) == service.first_id(2)
     assert evm.balance(wrapper.address) == 0
 
 
@@ -81,7 +81,7 @@ def test_damages_can_make_the_next_request_free(service, wrapper, consumer):
     service.play(1, withheld=1)
     service.deliver(1)
     assert price(wrapper, consumer) == 0
-    assert request(wrapper, consumer) == 2001
+    assert request(wrapper, consumer) == service.first_id(2)
 
 
 def test_an_estimate_is_the_price_at_another_base_fee(evm, wrapper, consumer):
@@ -129,7 +129,7 @@ def test_a_consumer_that_names_no_owner_speaks_for_itself_alone(service, wrapper
 
 
 def test_the_owner_sets_a_cover_which_is_priced_and_paid(service, wrapper, consumer, owner):
-    cover = 10**6 * ETHER
+    cover = 200 * ETHER
     wrapper.setCover(consumer, cover, sender=owner)
     id = request(wrapper, consumer)
     service.play(1, withheld=1)
@@ -146,6 +146,7 @@ def test_the_owner_renews_from_the_consumers_credit(service, wrapper, consumer, 
     assert service.deliver(2)[1][:4] == (consumer, id, None, request_words(output, id, 1))
 
 
+@pytest.mark.parametrize("either", ["coordinator"], indirect=True)
 def test_a_stranger_renews_only_at_its_own_cost(evm, service, wrapper, consumer):
     full = price(wrapper, consumer)
     id = request(wrapper, consumer)
@@ -158,13 +159,24 @@ def test_a_stranger_renews_only_at_its_own_cost(evm, service, wrapper, consumer)
     assert credit(service, wrapper, consumer) >= before
 
 
+@pytest.mark.parametrize("either", ["panel"], indirect=True)
+def test_a_stranger_cannot_renew_onto_a_roster_of_its_choice(service, wrapper, consumer):
+    id = request(wrapper, consumer)
+    service.fail(1)
+    with refused(STRANGER):
+        wrapper.renew(id, value=ETHER)
+    service.coordinator.requeue(id)
+    assert service.round_of(id) == 2
+
+
 def test_the_owner_cancels_and_everything_comes_back(evm, service, wrapper, consumer, owner):
     id = request(wrapper, consumer)
     service.fail(1)
     wrapper.cancel(id, sender=owner)
     assert callbacks(evm) == []
     wrapper.refund(consumer, consumer)
-    assert evm.profit(consumer) == evm.balance(service.coordinator.address) == 0
+    assert evm.profit(consumer) == service.coordinator.damagesOf(id)
+    assert service.consumers_money() == 0
 
 
 @pytest.mark.parametrize("renewed", [False, True])
@@ -173,9 +185,12 @@ def test_anyone_cancels_a_month_after_the_consumer_last_asked(
 ):
     id = request(wrapper, consumer)
     if renewed:
+        service.fail(1)
         evm.time += 2 * MONTH
         wrapper.renew(id, sender=owner)
-    evm.time += MONTH
+    asked_at = evm.time
+    service.fail(1 + renewed)
+    evm.time = asked_at + MONTH
     with refused(STRANGER):
         wrapper.cancel(id)
     evm.time += 1

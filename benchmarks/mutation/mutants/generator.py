@@ -1,24 +1,6 @@
-"""Ways to break the contracts. To cover another contract, add a `Target` to `TARGETS`."""
+"""Ways to break the generator."""
 
-from dataclasses import dataclass
-
-
-@dataclass(frozen=True)
-class Mutant:
-    name: str
-    original: str
-    """Text that occurs exactly once in the source."""
-    replacement: str
-
-
-@dataclass(frozen=True)
-class Target:
-    source: str
-    artifact: str
-    """The contract that is compiled from the source, or that imports it."""
-    tests: str
-    mutants: list[Mutant]
-
+from benchmarks.mutation.mutant import Mutant, Target
 
 CALL_OUT = '    accepted: bool = raw_call(msg.sender, b"", revert_on_failure=False)\n'
 MARK_COLLECTED = """\
@@ -166,90 +148,8 @@ TALLY = [
     Mutant("popcount wraps at 256", "LANE_ONES) >> 240", "LANE_ONES) >> 240 & 255"),
 ]
 
-COORDINATOR = [
-    Mutant("deliver takes no lock", "@nonreentrant\ndef deliver", "def deliver"),
-    Mutant("void round delivered", "assert r.status <= PENALTY", "assert r.status != FAILURE"),
-    Mutant("witness ignored", "        r.status = VOID\n", "        r.status = SUCCESS\n"),
-    Mutant(
-        "leavers delivered", "if entry & rounds.LEFT != 0:", "if entry & rounds.CANCELLED != 0:"
-    ),
-    Mutant("penalty may be left", "assert r.status >= FAILURE", "assert r.status >= PENALTY"),
-    Mutant(
-        "retry keeps its flag",
-        'has not failed"\n    rounds.flip(round, index, rounds.CALLBACK_FAILED)',
-        'has not failed"',
-    ),
-    Mutant("joins without depth", "unsafe_add(block.timestamp, wait) <=", "block.timestamp <="),
-    Mutant(
-        "large cover shares", "if unit == shared else pricing.UNITS", "if unit == shared else 1"
-    ),
-    Mutant("no burn", "256, cover, cover, window", "256, cover, 0, window"),
-    Mutant("bounty not charged", "reserve - (share + bounty)", "reserve - share"),
-    Mutant("void fee refunded", "+ bounty - share)", "+ bounty)"),
-    Mutant(
-        "damages split evenly",
-        "r.damages * units // r.units\n            r.damages",
-        "r.damages // r.waiting\n            r.damages",
-    ),
-    Mutant(
-        "earlier withholding forgotten",
-        "r.withheld or revealed < registered",
-        "revealed < registered",
-    ),
-    Mutant(
-        "others' credit spent", "owner != msg.sender and accounts", "owner == self and accounts"
-    ),
-    Mutant(
-        "quote ignores dearer round",
-        "pricing.tolerated(pricing.price(baseFee))",
-        "pricing.price(baseFee)",
-    ),
-    Mutant("carried again at once", "+ 2 * revealSeconds", "+ revealSeconds"),
-]
-
-CALLBACKS = [
-    Mutant("no 63/64 margin", "unsafe_add(limit, limit // 63)", "limit"),
-    Mutant("seed without id", "abi_encode(output, id)", "abi_encode(output)"),
-]
-
-ROUNDS = [
-    Mutant("census stops short", "for _: uint256 in range(5):", "for _: uint256 in range(4):"),
-    Mutant("stand-in id accepted", " and self.own_id(round, place - 1, entry) == id", ""),
-]
-
-ACCOUNTS = [
-    Mutant(
-        "request stays pending", "self.words[account] - 1 + amount", "self.words[account] + amount"
-    ),
-]
-
-PRICING = [
-    Mutant("bounty rate uncapped", "* 3 // 2, round_price << 1)", "* 3 // 2, round_price << 9)"),
-]
-
-SUBSCRIPTIONS = [
-    Mutant("closed while pending", "if accounts.pending(id) != 0:", "if accounts.pending(id) > 1:"),
-]
-
-WRAPPER = [
-    Mutant("anyone gives words", "msg.sender == coordinator.address", "msg.sender != self"),
-    Mutant("any owner will do", "answer == abi_encode(msg.sender)", "len(answer) == 32"),
-    Mutant("stranger renews cheaply", "msg.value >= price", "msg.value >= price // 2"),
-    Mutant("credit not deducted", "price - min(free, price)", "price"),
-    Mutant("failure swallowed", 'assert success, "wrapper: callback failed"', "pass"),
-]
-
-COORDINATOR_TESTS = "tests/contracts/coordinator"
-
 TARGETS = [
     Target("contracts/generator.vy", "generator", "tests/contracts/generator", GENERATOR),
     Target("contracts/generator/records.vy", "generator", "tests/contracts/generator", RECORDS),
     Target("contracts/generator/tally.vy", "generator", "tests/contracts/generator", TALLY),
-    Target("contracts/coordinator.vy", "coordinator", COORDINATOR_TESTS, COORDINATOR),
-    Target("contracts/service/callbacks.vy", "coordinator", COORDINATOR_TESTS, CALLBACKS),
-    Target("contracts/coordinator/rounds.vy", "coordinator", COORDINATOR_TESTS, ROUNDS),
-    Target("contracts/service/accounts.vy", "coordinator", COORDINATOR_TESTS, ACCOUNTS),
-    Target("contracts/coordinator/pricing.vy", "coordinator", COORDINATOR_TESTS, PRICING),
-    Target("contracts/service/subscriptions.vy", "coordinator", COORDINATOR_TESTS, SUBSCRIPTIONS),
-    Target("contracts/wrapper.vy", "wrapper", "tests/contracts/wrapper", WRAPPER),
 ]

@@ -1,0 +1,20 @@
+"""One way to break a contract, and where to look for the tests that must notice."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Mutant:
+    name: str
+    original: str
+    """Text that occurs exactly once in the source."""
+    replacement: str
+
+
+@dataclass(frozen=True)
+class Target:
+    source: str
+    artifact: str
+    """The contract that is compiled from the source, or that imports it."""
+    tests: str
+    mutants: list[Mutant]

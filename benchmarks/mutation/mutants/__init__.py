@@ -1,0 +1,5 @@
+"""Ways to break the contracts. To cover another contract, add a module with its `TARGETS`."""
+
+from benchmarks.mutation.mutants import coordinator, generator, panel
+
+TARGETS = [*generator.TARGETS, *coordinator.TARGETS, *panel.TARGETS]

@@ -1,0 +1,183 @@
+"""A panel whose members are seated, and the steps that tests take with it."""
+
+from dataclasses import astuple, replace
+from functools import reduce
+from itertools import count as count_from
+from operator import xor
+
+from eth_utils import keccak
+
+from fairbit.artifacts.loader import load_artifact
+from fairbit.bindings.panel import PanelContract
+from fairbit.bindings.panel_gas import choose_panel_rates
+from fairbit.deployment.panel_terms import choose_terms
+from fairbit.protocol.panel.links import Opening
+from fairbit.protocol.panel.terms import MIN_LINKS
+from tests.contracts.callees import callbacks
+from tests.contracts.evm import ETHER, ZERO_ADDRESS
+from tests.contracts.service import BASE_FEE, BLOCK_SECONDS, TARIFF, Frontage
+
+COVER = 256 * ETHER
+JUNK = Opening(b"j" * 32, b"k" * 24)
+# Where `contracts/panel/queue.vy` packs these.
+_HEAD_AT, _LENGTH_AT, _OFFSET_AT = 0, 40, 52
+
+
+def deploy_annex(evm, terms, rates):
+    named = replace(terms, witness=terms.witness or ZERO_ADDRESS)
+    return evm.deploy(load_artifact("panel_annex"), astuple(named), astuple(rates))
+
+
+class _Views:
+    """As much of a chain as the bindings need in order to read."""
+
+    def __init__(self, evm):
+        self._evm = evm
+        self.id = evm.block.chain_id
+
+    def call(self, call, _block):
+        last_call = self._evm.last_call
+        try:
+            return self._evm.execute(call.to, call.data)
+        finally:
+            self._evm.last_call = last_call
+
+
+class Panel(Frontage):
+    """A member is known by its place. Only the first `links` of each chain exist."""
+
+    def __init__(
+        self, evm, size=4, *, cover=COVER, witness=None, links=40, rates=(), members=(), **terms
+    ):
+        self.evm = evm
+        evm.base_fee = BASE_FEE
+        self.members = [*members, *(evm.new_account() for _ in range(size - len(members)))]
+        self.stranger = evm.new_account()
+        witness = None if witness is None else self.members[witness]
+        self.terms = choose_terms(self.members, cover, BLOCK_SECONDS, witness=witness, **terms)
+        self.rates = replace(choose_panel_rates(TARIFF, self.terms, None), **dict(rates))
+        self.annex = deploy_annex(evm, self.terms, self.rates)
+        self.contract = self.coordinator = evm.deploy(load_artifact("panel"), self.annex.address)
+        self.address = self.contract.address
+        self.binding = PanelContract(_Views(evm), self.address)
+        self._queue_slot = next(n for n in count_from() if evm.env.get_storage(self.address, n))
+        self._links = links
+        self._runs = {}
+
+    def seated(self, stake=None):
+        for member in range(len(self.members)):
+            self.join(member, stake)
+        return self
+
+    # Reading
+
+    @property
+    def now(self):
+        return self.binding.snapshot()
+
+    def seat(self, member):
+        return self.now.seats[member]
+
+    def standing(self, id):
+        return self.binding.standing(id)
+
+    def chain(self, member, epoch):
+        """The first link of a member's chain."""
+        secrets = [keccak(text=f"{member} {epoch} {n}") for n in range(self._links)]
+        first, openings = self.binding.linker(member).chain(secrets, bytes(24))
+        for n, link in enumerate([first, *(opening.next for opening in openings[:-1])]):
+            self._runs[link] = openings, n
+        return first
+
+    def openings(self, member, end=None, now=None):
+        """A member's own, from the first that has not landed to `end`, or the round's."""
+        now = now or self.now
+        openings, at = self._runs.get(now.link_of(member), ([], 0))
+        return openings[at : at + max((end or now.round_end) - now.first_unopened(member), 0)]
+
+    def output(self, members=None):
+        """What these members' next secrets give."""
+        now = self.now
+        firsts = (self.openings(m, now=now)[0] for m in members or now.roster)
+        return reduce(xor, (int.from_bytes(opening.secret) for opening in firsts))
+
+    # Seats
+
+    def join(self, member, value=None, epoch=None, length=MIN_LINKS):
+        epoch = self.seat(member).epoch + 1 if epoch is None else epoch
+        value = self.terms.least_stake + self.terms.late_fee if value is None else value
+        self.act(member, "join", epoch, self.link(member, epoch), length, value=value)
+
+    def renew_chain(self, member, epoch=None, length=MIN_LINKS):
+        epoch = self.seat(member).epoch + 1 if epoch is None else epoch
+        self.act(member, "renewChain", epoch, self.link(member, epoch), length)
+
+    def leave(self, member):
+        self.act(member, "leave")
+
+    def top_up(self, member, value):
+        self.contract.topUp(self.members[member], value=value)
+
+    def withdraw_stake(self, member, amount):
+        self.act(member, "withdrawStake", amount, self.members[member])
+
+    def link(self, member, epoch):
+        return int.from_bytes(self.chain(member, epoch))
+
+    def act(self, member, function, *args, value=0):
+        return getattr(self.contract, function)(*args, sender=self.members[member], value=value)
+
+    # Rounds
+
+    def send(self, call, sender=None, gas=None, padding=b""):
+        return self.evm.execute(call.to, call.data + padding, sender or self.stranger, gas=gas)
+
+    def post(self, *members, end=None):
+        for member in members:
+            now = self.now
+            openings = self.openings(member, end, now)
+            self.send(self.binding.post(member, now.first_unopened(member), openings))
+
+    def delivery(self, count=None):
+        now = self.now
+        count = len(now.in_play) if count is None else count
+        runs = [] if now.absent else [self.openings(m, now.head + count, now) for m in now.roster]
+        return self.binding.delivery(now.head, count, now.roster, runs)
+
+    def deliver(self, count=None, sender=None, gas=None):
+        """Returns the callbacks that were made."""
+        self.send(self.delivery(count), sender, gas)
+        return callbacks(self.evm)
+
+    def demand(self):
+        """As soon as the round is overdue."""
+        self.evm.time = max(self.evm.time, self.now.overdue_after + 1)
+        self.contract.demand()
+
+    def settle(self):
+        """As soon as the window has ended."""
+        self.evm.time = max(self.evm.time, self.now.deadline + 1)
+        self.contract.settle()
+
+    def withhold(self, *absent):
+        """The others post, and these forfeit."""
+        self.post(*(member for member in self.now.roster if member not in absent))
+        self.demand()
+        self.settle()
+
+    def deliver_late(self, member, delay):
+        """The others post, and this one's openings land `delay` after a demand."""
+        self.post(*(other for other in self.now.roster if other != member))
+        self.demand()
+        self.evm.time += delay
+        return self.deliver()
+
+    def queue_rounds(self, rounds, cover=None, **request):
+        """One request for each."""
+        return [self.request(cover=cover or self.terms.cover, **request) for _ in range(rounds)]
+
+    def fast_forward(self, *, head=0, length=0, offset=0):
+        """Adds to the queue's counters, where thousands of real requests would take minutes."""
+        word = self.evm.env.get_storage(self.address, self._queue_slot)
+        word += (head << _HEAD_AT) + (length << _LENGTH_AT) + (offset << _OFFSET_AT)
+        self.evm.env.set_storage(self.address, self._queue_slot, word)

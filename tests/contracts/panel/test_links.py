@@ -1,0 +1,144 @@
+"""Chains of commitments: what opens them, and how they are renewed and run out."""
+
+import pytest
+
+from fairbit.protocol.panel.links import Linker
+from fairbit.protocol.panel.members import Seating
+from fairbit.protocol.panel.terms import MAX_LINKS, MAX_ROUND, MIN_LINKS
+from fairbit.protocol.words import request_words
+from tests.contracts.evm import refused
+from tests.contracts.panel.rig import Panel
+
+LAST_OPENING_PLACE = 1 + MIN_LINKS - MAX_ROUND
+
+
+@pytest.mark.parametrize("field", ["member", "panel", "chain_id"])
+def test_a_link_opens_only_for_its_member_panel_and_chain(evm, field):
+    panel = Panel(evm, 2)
+    own = {"member": 0, "panel": panel.address, "chain_id": evm.block.chain_id}
+    other = {"member": 1, "panel": panel.annex.address, "chain_id": own["chain_id"] + 1}
+    link, openings = Linker(**own | {field: other[field]}).chain([b"s" * 32], bytes(24))
+    panel.act(0, "join", 1, int.from_bytes(link), MIN_LINKS, value=panel.terms.least_stake)
+    panel.join(1)
+    panel.request()
+    with refused("panel: wrong opening"):
+        panel.send(panel.binding.post(0, 1, openings))
+
+
+def test_a_spent_opening_does_not_answer_a_later_request(panel):
+    panel.request()
+    spent = panel.openings(0)
+    panel.deliver()
+    panel.request()
+    with refused("panel: wrong opening"):
+        panel.send(panel.binding.post(0, 2, spent))
+
+
+@pytest.mark.parametrize("loss", ["leaving", "forfeiting"])
+def test_a_spent_chain_never_comes_back(panel, loss):
+    panel.request()
+    spent = panel.openings(0)
+    if loss == "leaving":
+        panel.leave(0)
+    else:
+        panel.withhold(0)
+    panel.deliver()
+    for epoch in (0, 1, 3):
+        with refused("panel: wrong epoch"):
+            panel.join(0, epoch=epoch)
+    panel.join(0)
+    for epoch in (1, 2):
+        with refused("panel: wrong epoch"):
+            panel.renew_chain(0, epoch=epoch)
+    panel.request()
+    with refused("panel: wrong opening"):
+        panel.send(panel.binding.post(0, 2, spent))
+
+
+def test_renewing_misses_no_request_and_keeps_earnings(panel):
+    panel.request()
+    for _ in range(3):
+        old = panel.openings(0)
+        earnings = panel.seat(0).earnings
+        panel.renew_chain(0)
+        id = panel.request()
+        assert (panel.openings(0), panel.seat(0).earnings) == (old, earnings)
+        assert [each.id for each in panel.deliver()] == [id - 1]
+        assert panel.openings(0) != old
+
+
+def test_a_chain_that_a_queued_round_uses_is_not_overwritten(panel):
+    id = panel.request()
+    output = panel.output()
+    panel.renew_chain(0)
+    with refused("panel: both chains are in use"):
+        panel.renew_chain(0)
+    panel.leave(0)
+    with refused("panel: both chains are in use"):
+        panel.join(0)
+    assert panel.deliver()[0].words == request_words(output, id, 1)
+
+
+def test_a_chain_has_from_1024_to_a_million_links(panel):
+    for length in (MIN_LINKS - 1, MAX_LINKS + 1):
+        with refused("panel: bad chain length"):
+            panel.renew_chain(0, length=length)
+    panel.renew_chain(0, length=MAX_LINKS)
+    assert panel.seat(0).spare_links(1) == MAX_LINKS
+
+
+def test_a_member_is_never_asked_for_more_links_than_it_has(evm, panel):
+    for member in (1, 2, 3):
+        panel.renew_chain(member, length=MAX_LINKS)
+    panel.fast_forward(head=LAST_OPENING_PLACE - 1)
+    assert [panel.request(), panel.request()] == [LAST_OPENING_PLACE, LAST_OPENING_PLACE + 1]
+    evm.time += 1
+    with refused("panel: not taking requests"):
+        panel.request()
+    panel.renew_chain(0)
+    assert panel.request() == LAST_OPENING_PLACE + 2
+
+
+@pytest.fixture
+def run_out(panel):
+    """Member 0 has just been found short of links."""
+    for member in (1, 2, 3):
+        panel.renew_chain(member, length=MAX_LINKS)
+    panel.fast_forward(head=LAST_OPENING_PLACE - 1)
+    panel.contract.review()
+    assert panel.seat(0).short_since == 0
+    panel.fast_forward(head=1)
+    panel.contract.review()
+    return panel
+
+
+def test_a_member_out_of_links_is_dropped_only_after_a_whole_window(evm, run_out):
+    evm.time += run_out.terms.window
+    run_out.contract.review()
+    assert (run_out.seat(0).seating, run_out.now.takes_requests) == (Seating.SEATED, False)
+    evm.time += 1
+    run_out.contract.review()
+    assert (run_out.seat(0).seating, run_out.now.takes_requests) == (Seating.DROPPED, True)
+    assert run_out.seat(0).debt == run_out.terms.late_fee
+
+
+@pytest.mark.parametrize("delay", [96, 500])
+def test_shutting_the_panel_by_running_out_costs_as_any_delay_does(evm, run_out, delay):
+    evm.time += delay
+    run_out.top_up(0, 1)
+    assert not run_out.now.takes_requests
+    run_out.renew_chain(0)
+    assert run_out.seat(0).burned == run_out.terms.fee_for(delay)
+    assert run_out.now.takes_requests
+
+
+def test_a_late_renewal_that_cannot_pay_asks_for_a_top_up(evm, panel):
+    panel.withdraw_stake(0, panel.terms.late_fee)
+    panel.fast_forward(head=LAST_OPENING_PLACE)
+    panel.contract.review()
+    evm.time += 500
+    for member in range(4):
+        panel.renew_chain(member)
+    assert (panel.seat(0).poor, panel.now.takes_requests) == (True, False)
+    panel.top_up(0, panel.terms.fee_for(500))
+    assert (panel.seat(0).poor, panel.now.takes_requests) == (False, True)
