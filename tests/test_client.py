@@ -13,7 +13,18 @@ def stage():
 
 def test_the_public_surface_is_the_released_one():
     assert fairbit.__all__ == [
-        *("Client", "Deployment", "FairbitError", "Quote", "Result", "Status", "deploy")
+        *(
+            "Client",
+            "Deployment",
+            "FairbitError",
+            "PanelClient",
+            "PanelQuote",
+            "PanelResult",
+            "Quote",
+            "Result",
+            "Status",
+            "deploy",
+        )
     ]
 
 

@@ -132,6 +132,8 @@ def test_the_panel_and_its_addresses_as_json(story):
     consumer = get(f"/api/addresses/{story.listener.address}").json
     assert (len(consumer["panel"]["subscriptions"]), consumer["subscriptions"]) == (1, [])
     assert [get(f"/api/panel/requests/{id}").status_code for id in (0, 99, "x")] == [404] * 3
+    waiting = get(f"/api/panel/requests/{story.pending}").json["members"]
+    assert [seat["state"] for seat in waiting] == ["posted", "sealed", "sealed"]
     assert "/panel/requests/1" in get("/api/callbacks/1").json["error"]
 
 

@@ -58,6 +58,20 @@ def test_an_interrupted_command_says_how_to_get_the_money_back(bare_net):
     assert int(net.run("collect", "--json").json["panel_credit"]) > 0
 
 
+def test_a_command_whose_request_fails_is_refunded_and_exits_with_3(bare_net):
+    net, rig = bare_net, HandPanel(bare_net)
+    with ThreadPoolExecutor(1) as pool:
+        running = pool.submit(net.run, "request", "--panel", "--json")
+        wait_until(lambda: rig.panel.snapshot().in_play, "it has requested")
+        rig.pass_time(1000)
+        wait_until(lambda: rig.panel.snapshot().demanded_at, "it has demanded")
+        rig.pass_time(1000)
+        outcome = running.result()
+    printed = outcome.json
+    assert (outcome.code, printed["output"], printed["callback"]) == (3, None, "cancelled")
+    assert int(printed["payout"]) > int(printed["damages"]) == 3 * int(printed["cover"])
+
+
 def test_words_come_and_all_that_was_not_charged_goes_back(bare_net):
     net, rig = bare_net, HandPanel(bare_net)
     client, reader = rig.client, PanelClient(net.url, net.deployment_file)

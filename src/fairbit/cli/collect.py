@@ -46,14 +46,10 @@ def collect(
             paid_out[name] = credit = actions.withdraw_credit(to or link.key.address)
             rows |= {f"{name} credit": format_amount(credit)} if credit else {}
     total += sum(paid_out.values())
-    if id is None and link.contracts.deployment.panel is not None:
+    document = {"requests": entries, "credit": str(paid_out["coordinator"]), "total": str(total)}
+    if link.contracts.deployment.panel is not None:
+        document["panel_credit"] = str(paid_out["panel"])
         rows |= _held_by_panel(link)
-    document = {
-        "requests": entries,
-        "credit": str(paid_out["coordinator"]),
-        "panel_credit": str(paid_out["panel"]),
-        "total": str(total),
-    }
     link.show(document, rows | {"collected": format_amount(total)})
 
 

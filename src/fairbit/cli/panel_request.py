@@ -50,7 +50,7 @@ def request_from_panel(link: Connection, cover: int) -> None:
         | {"payout": f"{format_amount(payout)}, paid"},
     )
     if output is None:
-        progress(f"error: panel request {id} gave no output, so it was cancelled and refunded")
+        progress(f"error: panel request {id} gave no output: {document['reason']}")
         raise typer.Exit(NO_OUTPUT)
 
 

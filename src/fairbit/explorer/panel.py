@@ -32,6 +32,10 @@ def panel_request_details(source: Source, id: int) -> Document:
     members = _seats(panel, secrets, "withheld") if secrets else None
     if standing.status is Status.PENDING:
         members = _seats(panel, dict.fromkeys(standing.roster), "sealed")
+        state = panel.snapshot(head.number)
+        for seat in members:
+            if state.first_unopened(seat["member"]) > standing.place:
+                seat["state"] = "posted"
     return panel_request_document(report) | {
         "members": members,
         "output": decimal(output(_played(secrets)) if secrets else None),
