@@ -32,8 +32,8 @@ def hardhat(folder, port):
 
 
 @contextmanager
-def running_dev(folder, software, *flags):
-    """Yields the process, and a developer's consumer on its chain."""
+def running_dev(folder, software, *flags, panel=False):
+    """Yields the process, and a developer's consumer of its coordinator or its panel."""
     port = free_port()
     with ExitStack() as stack:
         if software == "hardhat":
@@ -50,4 +50,4 @@ def running_dev(folder, software, *flags):
         chain, developer = Chain.connect(dev.url), Account("developer")
         chain.transport.request("hardhat_setBalance", [developer.address, hex(10**24)])
         deployment = Deployment.load(dev.folder / "fairbit-deployment.json")
-        yield dev, Listener(Contracts(chain, deployment), developer.key)
+        yield dev, Listener(Contracts(chain, deployment), developer.key, panel=panel)

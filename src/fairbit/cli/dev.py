@@ -5,23 +5,33 @@ from typing import Annotated
 
 import typer
 
-from fairbit.bindings.generator import Position
+from fairbit.amounts import format_amount
 from fairbit.chain.rpc import Chain
 from fairbit.cli import options
 from fairbit.cli.output import progress, show
 from fairbit.deployment.checked import Contracts
 from fairbit.deployment.file import Deployment
+from fairbit.dev.contracts import deploy_or_keep, panel_terms
+from fairbit.dev.controls import Controls
 from fairbit.dev.local_chain import DEFAULT_PORT, local_chain
-from fairbit.dev.network import DevNetwork, Outcome
+from fairbit.dev.network import DevNetwork
+from fairbit.dev.outcome import Outcome
 from fairbit.errors import FairbitError
 from fairbit.files import check_writable, parse_json_object, read_small_file, write_json
+from fairbit.protocol import Status
 
 _WHAT = "deployment file"
 
 
 def dev(
     outcome: Annotated[Outcome, typer.Option(help="How every request ends.")] = Outcome.SUCCESS,
-    nodes: Annotated[int, typer.Option(min=1, max=8, metavar="N", help="Honest nodes.")] = 2,
+    nodes: Annotated[
+        int, typer.Option(min=1, max=8, metavar="N", help="The generator's honest nodes.")
+    ] = 2,
+    panel_cover: Annotated[
+        int | None,
+        options.amount_option("The panel's largest cover. Default: 1 ether, or a kept panel's."),
+    ] = None,
     port: Annotated[
         int | None, typer.Option(min=1, max=65535, help=f"On 127.0.0.1. Default: {DEFAULT_PORT}.")
     ] = None,
@@ -36,11 +46,13 @@ def dev(
     """Run Fairbit on a local anvil or Hardhat chain. Starts anvil if no chain answers.
 
     Each request moves the chain's clock on by up to a minute or two, so that nobody waits.
+    A panel's penalty or failure moves it by a quarter of an hour.
     """
     url = options.urls(rpc)[0] if rpc and not port else f"http://127.0.0.1:{port or DEFAULT_PORT}"
     endpoint = None if rpc and not port else url  # one that was given may hold an API key
     path = deployment_file or options.DEFAULT_DEPLOYMENT
     earlier = _earlier_deployment(path)
+    panel_terms(panel_cover)  # refuses a bad cover before anything is started
     developer = options.load_key(None, None) if os.environ.get("FAIRBIT_PRIVATE_KEY") else None
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         if explorer:
@@ -48,19 +60,24 @@ def dev(
 
             listener = stack.enter_context(server.listening("127.0.0.1", explorer_port))
         chain = stack.enter_context(local_chain(url))
-        network = DevNetwork(chain, earlier, nodes, outcome, _announce)
+        controls = Controls(chain)
+        deployment = deploy_or_keep(controls, earlier, panel_cover)
+        network = DevNetwork(controls, deployment, nodes, outcome, _announce)
         if developer is not None and chain.balance(developer.address) == 0:
-            network.fund(developer.address)
-        document = network.deployment.to_json() | {"dev": True}
+            controls.fund(developer.address)
+        document = deployment.to_json() | {"dev": True}
         write_json(path, _WHAT, document)
+        cover = Contracts(chain, deployment).panel.terms.cover
+        document["panel_cover"] = str(cover)
         rows = {
             "endpoint": endpoint,
             "chain": chain.id,
-            **network.deployment.addresses,
+            **deployment.addresses,
+            "panel cover": format_amount(cover),
             "written to": path,
         }
         if explorer:
-            pages = server.serve(Contracts(Chain.connect(url), network.deployment), listener)
+            pages = server.serve(Contracts(Chain.connect(url), deployment), listener)
             document["explorer"] = rows["explorer"] = pages
         show(as_json, document, rows)
         progress(f"ready: every request will end in {outcome}. Ctrl-C stops.")
@@ -76,5 +93,5 @@ def _earlier_deployment(path: Path) -> Deployment | None:
     return Deployment.load(path) if text else None
 
 
-def _announce(position: Position) -> None:
-    progress(f"generator request {position.id}: {position.status.word}")
+def _announce(contract: str, id: int, status: Status) -> None:
+    progress(f"{contract} request {id}: {status.word}")

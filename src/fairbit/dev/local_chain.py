@@ -13,6 +13,7 @@ from urllib.parse import urlsplit
 
 from fairbit.chain.failures import printable
 from fairbit.chain.rpc import Chain
+from fairbit.chain.transport import HttpTransport
 from fairbit.errors import FairbitError
 
 DEFAULT_PORT = 8545
@@ -23,7 +24,8 @@ _NPM_FOLDERS = ("node_modules/.bin", "tools/node_modules/.bin")
 @contextmanager
 def local_chain(url: str) -> Iterator[Chain]:
     """An anvil that is started here is stopped on leaving."""
-    chain = Chain.connect(url)
+    # No retries: they would wait for a block that a restored snapshot has taken away.
+    chain = Chain(HttpTransport([url], rounds=1))
     parts = urlsplit(url)
     host, port = parts.hostname or "", parts.port or (443 if parts.scheme == "https" else 80)
     if is_listening(host, port) or not _is_loopback(host):

@@ -1,64 +1,49 @@
-"""Nodes on a local chain, whose clock is moved on whenever they have nothing left to do."""
+"""Keeps the generator and the panel running on a local chain, through restored snapshots."""
 
-import secrets
 from collections.abc import Callable
-from enum import StrEnum
+from functools import partial
 from typing import NoReturn
 
-from eth_utils.crypto import keccak
-
-from fairbit.artifacts.loader import load_artifact
-from fairbit.bindings.generator import Position
 from fairbit.chain.failures import RpcError
-from fairbit.chain.keys import Key
-from fairbit.chain.rpc import Chain
-from fairbit.chain.wallet import Wallet
 from fairbit.deployment.checked import Contracts
-from fairbit.deployment.create import deploy_contracts
 from fairbit.deployment.file import Deployment
+from fairbit.dev.contracts import member_keys
+from fairbit.dev.controls import Controls
+from fairbit.dev.generator import GeneratorRun
+from fairbit.dev.members import Members
+from fairbit.dev.outcome import Outcome
+from fairbit.dev.panel import PanelRun
 from fairbit.errors import FairbitError
-from fairbit.node.assembly import build_node
-from fairbit.node.policy import Policy
 from fairbit.protocol import Status
 
-_FUNDS = 2**110
-_WINDOW = 30
-# Under a window, so that a request made just before a jump is still open after it.
-_JUMP = 10
-_LOOK_BACK = 256
 _IDLE_SECONDS = 0.1
 _OUTAGE_SECONDS = 5
-# Anyone can work out this key. It only gives every fresh local chain the same addresses.
-_DEPLOYER = keccak(text="fairbit dev deployer")
-
-
-class Outcome(StrEnum):
-    SUCCESS = "success"
-    PENALTY = "penalty"
-    FAILURE = "failure"
 
 
 class DevNetwork:
     def __init__(
         self,
-        chain: Chain,
-        earlier: Deployment | None,
+        controls: Controls,
+        deployment: Deployment,
         nodes: int,
         outcome: Outcome,
-        on_final: Callable[[Position], object],
+        on_final: Callable[[str, int, Status], object],
     ) -> None:
-        """Keeps an `earlier` deployment that is still on the chain: consumers point at it."""
-        self._chain = chain
+        """Once it is made, the panel takes requests. `on_final` is told which contract, too."""
+        self._controls = controls
+        self._chain = controls.chain
+        self._deployment = deployment
+        self._outcome = outcome
         self._on_final = on_final
-        keys = [self._funded() for _ in range(nodes)]
-        self.deployment = _if_present(chain, earlier) or deploy_contracts(
-            chain, self._funded(_DEPLOYER), registration=_WINDOW, reveal=_WINDOW, block_time=1
-        )
-        self._keys = [] if outcome is Outcome.FAILURE else keys
-        self._cheat = None
-        if outcome is Outcome.PENALTY:
-            self._cheat = Contracts(chain, self.deployment).wallet(self._funded())
+        self._honest = [controls.funded() for _ in range(nodes * (outcome is not Outcome.FAILURE))]
+        self._cheat = controls.funded() if outcome is Outcome.PENALTY else None
+        self._members = [controls.funded(key) for key in member_keys()]
+        controls.mend_estimates(self._members[0].address)
         self._start()
+        self._tick()
+        # An earlier run may have left rounds, which must end before their absentees can return.
+        while not self._panel.takes_requests:
+            self._tick()
 
     def run(self) -> NoReturn:
         timer = self._chain.transport
@@ -75,76 +60,34 @@ class DevNetwork:
 
     def _start(self) -> None:
         """A real node would take a restored snapshot for an attack, so each gets new nodes."""
-        chain, deployment = self._chain, self.deployment
-        if not chain.code(deployment.generator):
+        chain, controls, on_final = self._chain, self._controls, self._on_final
+        head = chain.block()
+        if not all(map(chain.code, self._deployment.addresses.values())):
             raise FairbitError(
                 "the chain was reset, so the contracts are gone: run `fairbit dev` again"
             )
-        contracts = Contracts(chain, deployment)
-        policy = Policy(
-            serve=frozenset({contracts.coordinator.address}),
-            peers=1,
-            takes_turns=False,
-            censorship_cost=_FUNDS,
-            max_lock=365 * 86400,
+        contracts = Contracts(chain, self._deployment)
+        self._generator = GeneratorRun(
+            controls, contracts, self._honest, self._cheat, partial(on_final, "generator")
         )
-        self._generator = contracts.generator
-        self._nodes = [build_node(chain, deployment, key, policy) for key in self._keys]
-        self._seen = max(self._generator.read("requestCount") - _LOOK_BACK, 0)
-        self._pending: list[int] = []
-        self._state: object = None
-        self._head = chain.block()
+        self._panel = PanelRun(
+            controls,
+            contracts.panel,
+            Members(controls, contracts, self._members),
+            self._outcome,
+            self._generator.is_idle,
+            partial(on_final, "panel"),
+        )
+        self._head = head
 
     def _tick(self) -> bool:
         """Returns whether a request is under way."""
-        head = self._chain.block()
-        if not self._chain.descends(head, self._head):
-            self._start()
-            return True
-        self._head = head
-        count = self._generator.read("requestCount", block=head.number)
-        ids = [*self._pending, *range(self._seen + 1, count + 1)]
-        seat_of = self._cheat.address if self._cheat else self._generator.address
-        positions = self._generator.snapshot(seat_of, ids, head.number)[1].values() if ids else ()
-        pending = [p for p in positions if p.status is Status.PENDING]
-        for position in positions:
-            if position.status is not Status.PENDING and position.id in self._pending:
-                self._on_final(position)
-        self._seen, self._pending = count, [p.id for p in pending]
-
-        now = head.timestamp
-        state = [(p.id, p.terms.can_register(now), p.registered, p.revealed) for p in pending]
-        if pending and state == self._state:
-            self._chain.transport.request("evm_increaseTime", [_JUMP])
-            self._chain.transport.request("evm_mine", [])
-        else:
-            for position in pending:
-                if self._cheat and position.terms.can_register(now) and not position.seat.taken:
-                    self._join_to_withhold(self._cheat, position)
-            for node in self._nodes:
-                node.cycle()
-        self._state = state
-        return bool(pending)
-
-    def _join_to_withhold(self, cheat: Wallet, position: Position) -> None:
-        entry = (position.id, secrets.token_bytes(32), position.terms.hash)
-        cheat.transact(
-            self._generator.prepare("registerBatch", [entry], value=position.terms.deposit)
-        )
-
-    def _funded(self, private: bytes | None = None) -> Key:
-        key = Key(private or secrets.token_bytes(32))
-        self.fund(key.address)
-        return key
-
-    def fund(self, address: str) -> None:
-        # anvil answers to Hardhat's name for this too.
-        self._chain.transport.request("hardhat_setBalance", [address, hex(_FUNDS)])
-
-
-def _if_present(chain: Chain, deployment: Deployment | None) -> Deployment | None:
-    if deployment is None or deployment.chain_id != chain.id:
-        return None
-    codes = ((name, chain.code(address)) for name, address in deployment.addresses.items())
-    current = all(code.startswith(load_artifact(name).runtime_code) for name, code in codes)
-    return deployment if current else None
+        busy = False
+        for run in (self._generator, self._panel):
+            head = self._chain.block()
+            if not self._chain.descends(head, self._head):
+                self._start()
+                return True
+            self._head = head
+            busy |= run.tick(head)
+        return busy
