@@ -34,8 +34,15 @@ def test_the_demo_runs_from_a_wheel_with_no_compiler_and_no_node(tmp_path):
         return run.stdout
 
     outcomes = demo()
-    for told in ("Success", "Penalty", "withheld", "Failure", "refunded 0.004 ether"):
+    for told in (
+        "Success",
+        "Penalty",
+        "withheld",
+        "Failure",
+        "refunded 0.004 ether",
+        "1 transaction",
+    ):
         assert told in outcomes
     assert "wins, and withdraws 1 ether" in demo("lottery")
     shipped = {path.stem for path in (site / "fairbit/artifacts/compiled").iterdir()}
-    assert shipped >= {"lottery", "roulette", "leader", "committee"}
+    assert shipped >= {"panel", "panel_annex", "lottery", "roulette", "leader", "committee"}

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from eth_utils.crypto import keccak
+
 from fairbit.bindings.panel import PanelContract
 from fairbit.bindings.plays import Play, read_plays
 from fairbit.chain.embedded import BLOCK_TIME, EmbeddedChain
@@ -21,9 +23,21 @@ from fairbit.node.policy import Policy
 _FUNDS = 10**30
 
 
+class _RecordingChain(EmbeddedChain):
+    def __init__(self, accounts: int, sent: list[bytes]) -> None:
+        super().__init__(accounts, _FUNDS)
+        self._sent = sent
+
+    def broadcast(self, raw: bytes) -> None:
+        super().broadcast(raw)
+        self._sent.append(keccak(raw))
+
+
 class Rehearsal:
     def __init__(self, nodes: int = 4, users: int = 1, *, witnessed: bool = False) -> None:
-        self.embedded = EmbeddedChain(users + nodes, _FUNDS)
+        self.sent: list[bytes] = []
+        """The hash of every transaction, in order."""
+        self.embedded = _RecordingChain(users + nodes, self.sent)
         self.chain = Chain(self.embedded)
         self.users, self.node_keys = self.embedded.keys[:users], self.embedded.keys[users:]
         witness = self.node_keys[0].address if witnessed else None
@@ -47,6 +61,7 @@ class Rehearsal:
         `terms` are those of `choose_terms`."""
         keys = self.node_keys[:members]
         chosen = choose_terms([key.address for key in keys], cover, BLOCK_TIME, **terms)
+        self.online = []  # they would only slow the deployment's blocks down
         self.deployment = add_panel(self.chain, self.users[0], self.deployment, chosen)
         self.contracts = Contracts(self.chain, self.deployment)
         self.nodes[: len(keys)] = [self.member(key) for key in keys]

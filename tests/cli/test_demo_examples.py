@@ -70,5 +70,5 @@ def test_the_command_prints_the_leader_election_as_json_under_its_other_name(cap
 def test_an_unknown_demo_is_answered_with_the_names(capsys):
     assert run(["demo", "poker"]) == 1
     assert capsys.readouterr().err == (
-        "error: there is no such demo: choose lottery, roulette, leader or committee\n"
+        "error: there is no such demo: choose panel, lottery, roulette, leader or committee\n"
     )

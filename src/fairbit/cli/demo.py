@@ -32,14 +32,12 @@ _TITLES = {
 
 
 def demo(
-    name: Annotated[str | None, typer.Argument(help=f"An example to run: {NAMES}.")] = None,
+    name: Annotated[str | None, typer.Argument(help=f"Which to run: {NAMES}.")] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Run the protocol, or an example, on a private chain."""
+    """Run the protocol, the panel or an example on a private chain."""
     # The embedded chain and the tables are slow to import, and no other command needs them.
     from rich.console import Console
-
-    from fairbit.demo.outcomes import play_outcomes
 
     console = Console(highlight=False)
     console.width = min(console.width, 100)
@@ -47,12 +45,33 @@ def demo(
         show(True, play_example(name).document(), {})
     elif name is not None:
         play_example(name).tell(console)
-    elif as_json:
-        show(True, {"requests": [_document(scene) for scene in play_outcomes()]}, {})
     else:
-        console.print(_INTRODUCTION)
-        for scene in play_outcomes():
-            _tell(console, scene)
+        _overview(console, as_json)
+
+
+def _overview(console: "Console", as_json: bool) -> None:
+    from fairbit.demo import panel
+    from fairbit.demo.outcomes import play_outcomes
+    from fairbit.demo.panel_stage import PanelStage
+    from fairbit.rehearsal import Rehearsal
+
+    if as_json:
+        stage = Rehearsal()
+        requests = [_document(scene) for scene in play_outcomes(stage)]
+        show(True, {"requests": requests, "panel": PanelStage(stage).play().document()}, {})
+        return
+    console.print(_INTRODUCTION)
+    stage = Rehearsal()
+    for scene in play_outcomes(stage):
+        _tell(console, scene)
+    console.print(
+        "\n[bold]4. [green]Success[/green] on a panel: the same game, for less gas[/bold]"
+    )
+    success = PanelStage(stage).play()
+    console.print(panel.introduce(success))
+    for passage in (*panel.tell_success(success), "`fairbit demo panel` has a member withhold."):
+        console.print()
+        console.print(passage)
 
 
 def _tell(console: "Console", scene: "Scene") -> None:

@@ -1,4 +1,4 @@
-"""The examples that have a demo, by name."""
+"""The panel and the examples, which each have a demo, by name."""
 
 from typing import TYPE_CHECKING
 
@@ -7,14 +7,15 @@ from fairbit.errors import FairbitError
 if TYPE_CHECKING:
     from fairbit.demo.story import Story
 
-NAMES = "lottery, roulette, leader or committee"
+NAMES = "panel, lottery, roulette, leader or committee"
 
 
 def play_example(name: str) -> "Story":
     # Every command imports this module, and the embedded chain is slow to import.
-    from fairbit.demo import committee, leader, lottery, roulette
+    from fairbit.demo import committee, leader, lottery, panel, roulette
 
     plays = {
+        "panel": panel.play,
         "lottery": lottery.play,
         "roulette": roulette.play,
         "leader": leader.play,

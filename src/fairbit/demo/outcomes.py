@@ -22,8 +22,7 @@ class Scene:
     paid_to_client: int
 
 
-def play_outcomes() -> Iterator[Scene]:
-    stage = Rehearsal()
+def play_outcomes(stage: Rehearsal) -> Iterator[Scene]:
     yield _play(stage, staying=4)
     yield _play(stage, staying=3)
     stage.online = []
