@@ -8,7 +8,8 @@ from tests.rigs.processes import run_fairbit
 
 METHOD = """
 `fairbit simulate` with its defaults: a pot of 10 ether, a cover and a burn of the pot, windows of 3
-and 7 blocks, and an attacker with 10% of the tickets, 10% of the blocks and 20 seats. The replay is
+and 7 blocks, and an attacker with 10% of the tickets, 10% of the blocks and 20 seats. On the panel,
+whose cover is the pot, it is one member of four. The replay is
 `--seats 4 --tickets 25% --burn 2ether --replay 100`. [The simulation page](simulation.md) explains
 the views.
 """
@@ -39,6 +40,10 @@ def run() -> Report:
                 "Replays on the contract that match the model", replay["matching"], "", at_least=100
             ),
             Figure("Replays in which the attacker withheld", replay["with_withholding"], ""),
+            Figure(
+                "Replays on the panel that match", replay["panel"]["matching"], "", at_least=100
+            ),
+            Figure("Replays in which its member withheld", replay["panel"]["with_withholding"], ""),
         ],
         [
             table(["Scheme", "Cheat's gain, simulated", "By formula"], rows),

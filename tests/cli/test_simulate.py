@@ -24,6 +24,15 @@ def test_it_recommends_flags_for_the_pot_and_shows_where_fairbit_loses():
     assert "Fairbit loses" in " ".join(told.split())
 
 
+def test_it_takes_a_panels_cover_and_replays_on_both_contracts():
+    flags = ("--panel-cover", "2ether", "--tickets", "50%", "--blocks", "0", "--seats", 1)
+    document = run_fairbit("simulate", *flags, "--trials", 100, "--replay", 1, "--json").json
+
+    gains = {scheme["scheme"]: scheme["exact"] for scheme in document["schemes"]}
+    assert gains["Fairbit panel, full cover"] == pytest.approx(0.25 * (1 - 2.2 / 10))
+    assert document["replay"]["matching"] == document["replay"]["panel"]["matching"] == 1
+
+
 @pytest.mark.parametrize(
     "flags",
     [
@@ -31,6 +40,7 @@ def test_it_recommends_flags_for_the_pot_and_shows_where_fairbit_loses():
         ("--tickets", "0"),
         ("--blocks", "nan"),
         ("--pot", "0"),
+        ("--panel-cover", "0"),
         ("--seed", 5, "game"),
         ("--plot", "a.txt"),
     ],

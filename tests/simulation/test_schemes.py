@@ -4,6 +4,7 @@ from math import sqrt
 import pytest
 
 from fairbit.simulation.attacks import advise, simulate_attacks
+from fairbit.simulation.panel_replay import replay_panel
 from fairbit.simulation.replay import replay
 from fairbit.simulation.schemes import Lottery, fairbit, schemes
 
@@ -50,6 +51,27 @@ def test_formulas_worked_by_hand():
     assert gains["Fairbit with a witness"] == pytest.approx(0.125 * 127 / 128 + 0.5 / 128)
 
 
+def test_a_panels_member_loses_the_burn_and_the_late_fee_and_a_whole_roster_nothing():
+    gains, steerable = exact(), 0.9 * 0.1
+    assert gains["Fairbit panel, default cover"] == pytest.approx(steerable * (0.9 - 1 / 256))
+    assert gains["Fairbit panel, full cover"] == 0
+    assert gains["Fairbit panel, all collude"] == 0.9
+    assert exact(panel_cover=10 * POT)["Fairbit panel, default cover"] == 0
+    assert exact(most_withheld=0)["Fairbit panel, default cover"] == 0
+
+
+def test_a_panel_is_censored_only_through_its_own_window():
+    for block_time, blocks in ((12, 75), (2, 450)):
+        gain = exact(blocks=0.99, block_time=block_time)["Fairbit panel, full cover"]
+        assert gain == pytest.approx(0.9 * 0.99**blocks)
+
+
+@pytest.mark.parametrize("pot", [1, 2**96 - 1])
+def test_a_pot_that_no_panel_can_match_gets_the_nearest_panel(pot):
+    gain = exact(pot=pot)["Fairbit panel, full cover"]
+    assert gain == pytest.approx(0 if pot == 1 else 0.09 * (1 - 1.1 / 256))
+
+
 @pytest.mark.parametrize(
     "changes",
     [
@@ -78,3 +100,10 @@ def test_the_real_generator_pays_what_the_model_says():
     assert {0, 1, 2} <= {run.withheld for run in runs}
     mean = sum(run.on_chain for run in runs) / len(runs) / POT
     assert mean == pytest.approx(fairbit(lottery).expect(lottery), abs=2 * 0.4 / sqrt(len(runs)))
+
+
+def test_the_real_panel_takes_what_the_model_says():
+    runs = list(replay_panel(replace(LOTTERY, tickets=0.5), runs=8, seed=2))
+
+    assert [run.on_chain for run in runs] == [run.modelled for run in runs]
+    assert {run.on_chain for run in runs} == {0, POT - POT // 256 - POT // 10}

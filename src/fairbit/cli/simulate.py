@@ -1,7 +1,8 @@
 import textwrap
+from collections.abc import Iterable
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -20,6 +21,9 @@ from fairbit.simulation.crowd import simulate_crowd
 from fairbit.simulation.estimate import Estimate
 from fairbit.simulation.players import TABLES, play_table
 from fairbit.simulation.schemes import CENSORSHIP, Lottery
+
+if TYPE_CHECKING:
+    from fairbit.simulation.replay import Run
 
 app = typer.Typer()
 _BAR = 20
@@ -55,12 +59,13 @@ def simulate(
     withhold: Annotated[int | None, _count(0, 100, "The most at once. Default: any.")] = None,
     cover: Annotated[int | None, amount_option("Default: the pot.")] = None,
     burn: Annotated[int | None, amount_option("Default: the cover.")] = None,
+    panel_cover: Annotated[int | None, amount_option("The panel's. Default: the pot.")] = None,
     block_reward: Annotated[int | None, amount_option("Default: 0.05 ether.")] = None,
     registration: Annotated[int, _count(1, 10**6, "In seconds.")] = 36,
     reveal: Annotated[int, _count(1, 10**6, "In seconds.")] = 84,
     block_time: Annotated[float, seconds_option("Time between blocks.")] = 12,
     trials: Annotated[int, _count(100, 10**6, "Draws for each scheme.")] = 50_000,
-    replay: Annotated[int, _count(0, 1000, "Also play so many on the real generator.")] = 0,
+    replay: Annotated[int, _count(0, 1000, "Also play so many on each real contract.")] = 0,
     seed: Seed = 1,
     plot: Plot = None,
     as_json: options.Json = False,
@@ -85,6 +90,8 @@ def simulate(
         block_reward=5 * 10**16 if block_reward is None else block_reward,
         registration=max(int(registration / block_time), 1),
         reveal=max(int(reveal / block_time), 1),
+        block_time=block_time,
+        panel_cover=panel_cover,
     )
     _check(lottery)
     attacks = simulate_attacks(lottery, trials, seed)
@@ -104,14 +111,21 @@ def _check(lottery: Lottery) -> None:
         raise FairbitError("the pot must be above 0, and every amount under 2**96 wei")
 
 
-def _replay(lottery: Lottery, runs: int, seed: int) -> dict[str, int] | None:
+def _replay(lottery: Lottery, runs: int, seed: int) -> dict[str, Any] | None:
     if runs == 0:
         return None
-    from fairbit.simulation.replay import replay  # the embedded chain is slow to import
+    # The embedded chain is slow to import.
+    from fairbit.simulation.panel_replay import replay_panel
+    from fairbit.simulation.replay import replay
 
-    played = list(replay(lottery, runs, seed))
+    on_generator = _tally(replay(lottery, runs, seed))
+    return {**on_generator, "panel": _tally(replay_panel(lottery, runs, seed))}
+
+
+def _tally(runs: Iterable["Run"]) -> dict[str, int]:
+    played = list(runs)
     return {
-        "runs": runs,
+        "runs": len(played),
         "with_withholding": sum(run.withheld > 0 for run in played),
         "matching": sum(run.modelled == run.on_chain for run in played),
     }
@@ -122,7 +136,7 @@ def _report(
     title: str,
     attacks: list[Attack],
     block_time: float,
-    replayed: dict[str, int] | None,
+    replayed: dict[str, Any] | None,
     as_json: bool,
 ) -> None:
     advice = advise(lottery)
@@ -157,12 +171,15 @@ def _report(
     )
     amounts = (format_amount(amount).replace(" ", "") for amount in (advice.cover, advice.burn))
     flags = "--cover {} --burn {} --registration {} --reveal {}".format(*amounts, *windows.values())
-    print(f"\nRecommended: {flags},\nand a --witness whose caps allow that deposit.\n\nAssumptions")
+    print(f"\nRecommended: {flags},\nand a --witness whose caps allow that deposit.")
+    print(f"On a panel: a cover of {format_amount(advice.cover)}, and a member that you trust.")
+    print("\nAssumptions")
     for line in (*(f"{a.scheme}: {a.assumes}" for a in attacks), CENSORSHIP, "Gas is left out."):
         print(textwrap.fill(line, 80, initial_indent="- ", subsequent_indent="  "))
     if replayed:
         told = "{matching} of {runs} runs match the model to the wei ({with_withholding} withheld)."
         print("\nOn the real generator, " + told.format(**replayed))
+        print("On the real panel, " + told.format(**replayed["panel"]))
 
 
 @app.command()

@@ -11,7 +11,7 @@ from fairbit.simulation.players import Series
 
 
 def plot_attacks(attacks: Sequence[Attack], title: str, path: Path) -> None:
-    with figure(path, 8, 5) as ((axes,),):
+    with figure(path, 8, 6) as ((axes,),):
         names = [attack.scheme for attack in attacks]
         axes.barh(
             names,

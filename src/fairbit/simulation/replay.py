@@ -39,6 +39,10 @@ def replay(lottery: Lottery, runs: int, seed: int) -> Iterator[Run]:
         yield table.play([chance.getrandbits(256) for _ in range(lottery.seats + 1)])
 
 
+def wins(lottery: Lottery, output: int) -> bool:
+    return uniform(output, 0, _TICKETS) < lottery.tickets * _TICKETS
+
+
 class _Table:
     def __init__(self, lottery: Lottery) -> None:
         self._lottery = lottery
@@ -68,7 +72,8 @@ class _Table:
         gas += self._mine([(k, generator.prepare("claim", id, s)) for k, s in shown])
         gas += self._mine([(client, generator.prepare("getOutput", id))])
 
-        steered = self._wins(generator.read("result", id)[1]) - self._wins(reduce(xor, secrets))
+        output = generator.read("result", id)[1]
+        steered = wins(lottery, output) - wins(lottery, reduce(xor, secrets))
         return Run(
             withheld=len(withheld),
             modelled=lottery.pot - len(withheld) * fairbit(lottery).price if withheld else 0,
@@ -80,12 +85,9 @@ class _Table:
         sizes = [0, *(k for k in range(1, len(secrets)) if fairbit(lottery).gain(lottery, k))]
         sets = concatenate.from_iterable(combinations(range(1, len(secrets)), k) for k in sizes)
         for seats in islice(sets, _MOST_SETS):
-            if self._wins(reduce(xor, (secrets[seat] for seat in seats), honest)):
+            if wins(lottery, reduce(xor, (secrets[seat] for seat in seats), honest)):
                 return seats
         return ()
-
-    def _wins(self, output: int) -> bool:
-        return uniform(output, 0, _TICKETS) < self._lottery.tickets * _TICKETS
 
     def _attackers_funds(self) -> int:
         return sum(self._stage.chain.balance(key.address) for key in self._stage.users[1:])

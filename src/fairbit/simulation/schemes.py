@@ -6,9 +6,13 @@ honest play, in pots. Gas and fees are left out.
 
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
-from math import comb, expm1, log, log1p
+from dataclasses import dataclass, replace
+from math import ceil, comb, expm1, log, log1p
 from typing import Protocol
+
+from fairbit.amounts import format_amount
+from fairbit.protocol.panel.terms import PanelTerms
+from fairbit.simulation import panel
 
 TIMESTAMPS = 15
 HONEST_SEATS = 4
@@ -30,6 +34,14 @@ class Lottery:
     block_reward: int
     registration: int
     reveal: int
+    block_time: float = 12
+    panel_cover: int | None = None
+    """Without one, the pot."""
+
+    @property
+    def panel_terms(self) -> PanelTerms:
+        cover = panel.cover_for(self.pot) if self.panel_cover is None else self.panel_cover
+        return panel.default_terms(cover, self.block_time)
 
     def chance_among(self, results: float) -> float:
         """That at least one of so many independent results is the attacker's win."""
@@ -150,11 +162,8 @@ class Rerun:
 
 
 @dataclass(frozen=True)
-class Censorable:
-    """A commit-reveal scheme whose attacker may happen to make every block of a window."""
-
+class _Variant:
     inner: Scheme
-    witnessed: bool = False
 
     @property
     def name(self) -> str:
@@ -163,6 +172,13 @@ class Censorable:
     @property
     def assumes(self) -> str:
         return self.inner.assumes
+
+
+@dataclass(frozen=True)
+class Censorable(_Variant):
+    """A commit-reveal scheme whose attacker may happen to make every block of a window."""
+
+    witnessed: bool = False
 
     def play(self, lottery: Lottery, chance: random.Random) -> float:
         def makes_all(blocks: int) -> bool:
@@ -178,6 +194,19 @@ class Censorable:
         return fair * self.inner.expect(lottery) + (1 - fair) * (1 - lottery.tickets)
 
 
+@dataclass(frozen=True)
+class Restaged(_Variant):
+    """A scheme that has seats and windows of its own, whatever the lottery's."""
+
+    stage: Lottery
+
+    def play(self, lottery: Lottery, chance: random.Random) -> float:
+        return self.inner.play(self.stage, chance)
+
+    def expect(self, lottery: Lottery) -> float:
+        return self.inner.expect(self.stage)
+
+
 CENSORSHIP = (
     "In every commit-reveal scheme, an attacker who happens to make all the blocks of either window"
     " is taken to win. It bribes no other builder, and the covers of those it censors are not"
@@ -188,6 +217,31 @@ CENSORSHIP = (
 def fairbit(lottery: Lottery) -> Withholding:
     return Withholding(
         "Fairbit", "The cover flows back to it in full, but the burn is lost.", lottery.burn
+    )
+
+
+def panel_member(lottery: Lottery, label: str, cover: int) -> Withholding:
+    """`cover` is what the request asks for."""
+    terms = lottery.panel_terms
+    return Withholding(
+        f"Fairbit panel, {label}",
+        f"It is one of {panel.MEMBERS} members. It pays a cover of"
+        f" {format_amount(max(cover, terms.least_cover))}, which flows back to it, and burns as"
+        f" much again and the late fee of {format_amount(terms.late_fee)}.",
+        panel.price_of_withholding(terms, cover),
+    )
+
+
+def _panel_schemes(lottery: Lottery) -> Iterator[Scheme]:
+    terms = lottery.panel_terms
+    stage = replace(lottery, seats=1, reveal=ceil(terms.window / lottery.block_time))
+    for label, cover in (("default cover", 0), ("full cover", min(lottery.pot, terms.cover))):
+        # Nobody registers, so as with a witness only the one window can be censored.
+        yield Restaged(Censorable(panel_member(lottery, label, cover), witnessed=True), stage)
+    yield Dictator(
+        "Fairbit panel, all collude",
+        "The whole roster knows every output beforehand, and steers the draw to one that wins."
+        " Nobody withholds, so it pays nothing. The panel loses.",
     )
 
 
@@ -216,3 +270,4 @@ def schemes(lottery: Lottery) -> Iterator[Scheme]:
     yield Dictator(
         "Fairbit, nobody honest", "It holds every seat, and there is no witness. Fairbit loses."
     )
+    yield from _panel_schemes(lottery)
