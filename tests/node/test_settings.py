@@ -46,6 +46,16 @@ def test_version_1_opens_whole_with_paths_from_its_own_folder():
     )
 
 
+def test_version_1_with_a_panel_opens_whole():
+    assert load_settings(FORMATS / "node-settings-1-panel.toml", {}, {}) == Settings(
+        bus=("tls://ada:password@first.example:4222", "nats://second.example"),
+        bus_creds=FORMATS / "keys/user.creds",
+        bus_ca=FORMATS / "keys/ca.pem",
+        bus_cert=FORMATS / "keys/node.pem",
+        policy=Policy(panel=True),
+    )
+
+
 def test_a_flag_beats_the_environment_which_beats_the_file(load):
     variables = {
         "FAIRBIT_PEERS": "2",

@@ -22,6 +22,7 @@ from fairbit.node.panel.secrets import Chains
 from fairbit.node.panel.tenure import Tenure
 from fairbit.node.panel.view import View
 from fairbit.node.sending.job import Job, poke
+from fairbit.node.sending.market import Market
 from fairbit.protocol.panel.disclosure import openable
 
 # Openings are sent again after this part of a block, until they land.
@@ -58,8 +59,8 @@ class Membership(Duty):
         self._read_at: Block | None = None
         self._openable = range(0)
         self._since: dict[str, tuple[int, float]] = {}
-        self._published: tuple[bytes, float] = b"", 0.0
-        self._price = 0
+        self._published: tuple[list[bytes], float] = [], 0.0
+        self._market: Market | None = None
         self._told: str | None = None
         self._rehearsed: set[tuple[str, tuple[int, ...]]] = set()
         if bus is not None:
@@ -151,13 +152,21 @@ class Membership(Duty):
         if len(openings) < count:
             epoch, length = seat.epoch_of(chain), seat.lengths[chain]
             openings = self._chains.openings(epoch, length, link, count) or []
-        message, now = encode(member, link, openings), self._timer.monotonic()
-        self._pool.offer(message)
-        last, at = self._published
-        is_due = message != last or now - at >= _REPEAT_PART * moment.interval
-        if self._bus is not None and openings and is_due:
-            self._bus.publish(self._subject, message)
-            self._published = message, now
+        self._pool.offer(encode(member, link, openings))
+        # What has landed lately goes too: whoever missed it could not open the next round.
+        is_recent = deep.head < state.round_start and deep.seats
+        earlier = deep.seats[member].links if is_recent else ()
+        messages = [m for root in earlier for m in self._pool.messages(member, root, link)]
+        self._publish([*messages, *self._pool.messages(member, link)], moment)
+
+    def _publish(self, messages: list[bytes], moment: Moment) -> None:
+        (last, at), now = self._published, self._timer.monotonic()
+        if self._bus is not None and (
+            messages != last or now - at >= _REPEAT_PART * moment.interval
+        ):
+            self._published = messages, now
+            for message in messages:
+                self._bus.publish(self._subject, message)
 
     def _view(self, cycle: Cycle, state: Snapshot) -> View:
         in_hand = {}
@@ -166,10 +175,9 @@ class Membership(Duty):
             heard = self._pool.run(member, state.link_of(member), state.round_end - first)
             in_hand[member] = first + len(heard)
         is_complete = plan.deliverable(state, in_hand, cycle.moment.head.timestamp) > 0
-        market = cycle.market()
-        self._price = market.tariff.price
+        self._market = cycle.market()
         return View(
-            **vars(market),
+            **vars(self._market),
             member=self._member,
             state=state,
             block_time=self._setup.deployment.block_time,
@@ -202,7 +210,7 @@ class Membership(Duty):
             yield from self._jobs.for_round(plan.decide(view, policy), view)
         wishes = self._tenure.wishes(cycle.stopping)
         obstacle = None
-        if state.in_play or upkeep.is_due(state, self._member, wishes, self._price):
+        if state.in_play or upkeep.is_due(state, self._member, wishes, self._market):
             view = self._view(cycle, state)
             steps, obstacle = upkeep.decide(view, policy, wishes)
             for step in steps:
@@ -221,10 +229,13 @@ class Membership(Duty):
 
     def _may_be_needed(self, state: Snapshot) -> bool:
         """A reorg could undo its leaving, and a request land on the old roster."""
-        deep = self._deep
-        if deep is None or state.is_needed(self._member) or self._tenure.joining is not None:
+        deep, member = self._deep, self._member
+        if deep is None or state.is_needed(member) or self._tenure.joining is not None:
             return True
-        return bool(deep.seats) and deep.is_needed(self._member)
+        epoch = state.seats[member].epoch
+        if not deep.seats:
+            return epoch != 0
+        return deep.is_needed(member) or deep.seats[member].epoch != epoch
 
     def _tell(self, obstacle: str | None) -> None:
         """Once, although the amount in it moves with the gas price."""

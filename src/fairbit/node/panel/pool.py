@@ -55,13 +55,23 @@ class Pool:
         """Trusts the links of `state`. Given `deep`, it forgets what no reorg can bring back."""
         with self._lock:
             for member, seat in enumerate(state.seats):
+                roots = (*seat.links, *(deep.seats[member].links if deep and deep.seats else ()))
                 links = self._links[member]
                 if deep is not None:
-                    roots = (*seat.links, *(deep.seats[member].links if deep.seats else ()))
                     kept = {link for root in roots for link in self._path(member, root)}
                     links = self._links[member] = {k: v for k, v in links.items() if k in kept}
-                for link in seat.links:
+                for link in roots:
                     links.setdefault(link, None)
+
+    def messages(self, member: int, link: bytes, until: bytes | None = None) -> list[bytes]:
+        """For the bus: the openings that are held from `link` on, but not that of `until`."""
+        with self._lock:
+            path = self._path(member, link)
+        count = path.index(until) if until in path else len(path) - 1
+        return [
+            encode(member, path[at], self.run(member, path[at], min(count - at, MAX_ROUND)))
+            for at in range(0, count, MAX_ROUND)
+        ]
 
     def run(self, member: int, link: bytes, most: int) -> list[Opening]:
         """As many of the openings that follow `link` as are held."""

@@ -8,6 +8,7 @@ from fairbit.bindings.panel_gas import WITHDRAWAL, post_work, seat_work
 from fairbit.chain.fees import Tariff
 from fairbit.node.panel.view import View
 from fairbit.node.policy import Policy
+from fairbit.node.sending.market import Market
 from fairbit.protocol.panel.members import Seating
 from fairbit.protocol.panel.terms import MAX_QUEUE, MAX_ROUND, PanelTerms
 
@@ -50,13 +51,10 @@ def gas_reserve(tariff: Tariff, policy: Policy) -> int:
     return max(2 * tariff.cost(post_work(MAX_ROUND)), policy.gas_spike * tariff.cost(post_work(1)))
 
 
-def is_due(state: Snapshot, member: int, wishes: Wishes, price: int) -> bool:
-    """Whether `decide` may find anything to do. `price` is the last gas price that was seen."""
+def is_due(state: Snapshot, member: int, wishes: Wishes, last: Market | None) -> bool:
+    """Whether `decide` may find anything to do, going by the market as it was last read."""
     seat = state.seats[member]
-    if (
-        _review_after(state) is not None
-        or seat.earnings > _WORTH_TAKING * _withdrawal_gas() * price
-    ):
+    if last is None or _review_after(state) is not None or _should_withdraw(seat, last, False):
         return True
     if seat.seating is not Seating.SEATED:
         return wishes.seat
@@ -87,9 +85,7 @@ def decide(view: View, policy: Policy, wishes: Wishes) -> tuple[list[Step], str 
     after = _review_after(state)
     if after is not None and view.now > after + view.rank(0) * view.turn_seconds * bool(after):
         steps.append(Step(REVIEW))
-    in_need = obstacle is not None or view.balance < 2 * reserve
-    times = _WORTH_TAKING_IN_NEED if in_need else _WORTH_TAKING
-    if seat.earnings > times * view.tariff.cost(WITHDRAWAL):
+    if _should_withdraw(seat, view, obstacle is not None):
         steps.append(Step(WITHDRAW))
     return steps, obstacle
 
@@ -122,5 +118,7 @@ def _review_after(state: Snapshot) -> int | None:
     return min((s.short_since + state.terms.window for s in seats if s.short_since), default=None)
 
 
-def _withdrawal_gas() -> int:
-    return Tariff(None, 0).gas(WITHDRAWAL)
+def _should_withdraw(seat: Seat, market: Market, in_need: bool) -> bool:
+    in_need = in_need or market.balance < 2 * gas_reserve(market.tariff, Policy())
+    times = _WORTH_TAKING_IN_NEED if in_need else _WORTH_TAKING
+    return seat.earnings > times * market.tariff.cost(WITHDRAWAL)

@@ -1,0 +1,209 @@
+"""A member's work when nobody attacks it."""
+
+import pytest
+
+from fairbit.bindings.service import RoundStatus
+from fairbit.node.panel import upkeep
+from fairbit.node.panel.upkeep import usual_stake
+from fairbit.protocol import request_words
+from fairbit.protocol.panel.members import Seating
+from fairbit.protocol.panel.terms import FEW_WORDS
+from tests.rigs.council import BLOCK_TIME
+from tests.rigs.testnet import ETHER
+
+
+def nonces(council):
+    return [council.net.nonce(account.address) for account in council.accounts]
+
+
+@pytest.mark.parametrize("confirmations", [0, 3])
+def test_members_deliver_in_turn_one_block_after_the_depth(convene, confirmations):
+    council = convene(confirmations=confirmations)
+    for _ in range(3):
+        output = 0
+        id = council.request()
+        for member in range(3):
+            output ^= int.from_bytes(council.openings(member, 1)[0].secret)
+        requested = council.height()
+        assert council.answered(id) is RoundStatus.SUCCESS
+        assert council.height() - requested == confirmations + 1
+        assert list(council.panel.read("getWords", id)) == request_words(output, id, 1)
+
+    assert nonces(council) == [2, 2, 2]  # a join and a delivery
+    assert [seat.stake for seat in council.state().seats] == [usual_stake(council.terms)] * 3
+
+
+def test_a_round_finishes_in_every_block(council):
+    for _ in range(4):
+        council.request(cover=ETHER)
+    heads = []
+    for _ in range(4):
+        council.step()
+        heads.append(council.state().head)
+    assert heads == [2, 3, 4, 5]
+
+
+def test_a_member_that_missed_an_opening_is_told_it_again_and_holds_no_round_up(council):
+    council.request(cover=ETHER)
+    second = council.request(cover=ETHER)
+    council.bus.cut_off = {0}
+    council.answered(second - 1)
+    council.bus.cut_off = set()
+    council.step()
+    assert council.panel.request(second).delivered
+
+
+def test_a_request_is_not_held_up_by_later_ones_in_its_round(council):
+    for _ in range(6):
+        council.act()
+        council.request()
+    council.answered(6)
+
+    asked, answered = (council.events(e) for e in ("RandomnessRequested", "RandomWordsFulfilled"))
+    assert [b["block"] - a["block"] for a, b in zip(asked, answered, strict=True)] == [4] * 6
+
+
+def test_a_long_round_is_one_transaction_whatever_its_callbacks_declare(council):
+    first = council.request(70, gas=400_000)
+    council.run_until(lambda: council.state().head > first)
+    assert council.state().head == first + 70
+
+
+def test_another_member_delivers_when_the_one_in_turn_does_not(council):
+    council.net.rpc("anvil_setBalance", council.accounts[0].address, "0x1")
+    council.answered(council.request())
+    assert nonces(council) == [1, 2, 1]
+
+
+def test_with_no_bus_members_post_and_are_repaid(council):
+    for member in range(3):
+        council.start(member, bus=False)
+    assert council.answered(council.request(2) + 1) is RoundStatus.SUCCESS
+
+    assert sorted(event["member"] for event in council.events("Posted")) == [0, 1, 2]
+    assert council.events("Demanded") == []
+
+
+def test_members_that_the_bus_has_lost_post_and_lose_nothing(council):
+    council.bus.cut_off = {0, 1}
+    assert council.answered(council.request()) is RoundStatus.SUCCESS
+    assert 1 in [event["member"] for event in council.events("Posted")]
+    council.assert_no_loss(0, 1, 2)
+
+
+def test_an_outage_costs_only_the_round_in_play_and_the_member_comes_back(council):
+    absent = council.nodes.pop(2)
+    absent.cycle()
+    first, second = council.request(cover=ETHER), council.request(cover=ETHER)
+
+    assert council.answered(first, seconds=100) is RoundStatus.PENALTY
+    assert council.answered(second) is RoundStatus.SUCCESS
+    council.nodes[2] = absent
+    council.run_until(lambda: 2 in council.state().seated)
+
+    council.assert_no_loss(0, 1)
+    assert (absent.totals.forfeits, absent.totals.forfeited) == (1, council.terms.least_stake)
+    assert council.answered(council.request()) is RoundStatus.SUCCESS
+
+
+def test_a_member_that_has_forfeited_twice_in_a_day_stays_out(council):
+    victim = council.nodes[2]
+    for _ in range(2):
+        council.run_until(lambda: 2 in council.state().seated)
+        council.act()
+        del council.nodes[2]
+        council.answered(council.request(), seconds=200)
+        council.nodes[2] = victim
+    council.step(3)
+    assert council.state().seats[2].seating is Seating.FORFEITED
+
+
+def test_a_late_member_tops_its_stake_up(council):
+    late = council.nodes.pop(2)
+    for _ in range(2):
+        id = council.request()
+        council.run_until(lambda: council.state().demanded_at, seconds=60)
+        council.mine(council.terms.window - 5 * BLOCK_TIME)
+        council.nodes[2] = late
+        assert council.answered(id) is RoundStatus.SUCCESS
+        council.step(2)
+        del council.nodes[2]
+
+    seat = council.state().seats[2]
+    assert (seat.late_rounds, seat.stake) == (2, usual_stake(council.terms))
+    assert seat.burned > council.terms.late_fee
+
+
+def test_a_chain_is_renewed_without_missing_a_request(council, monkeypatch):
+    monkeypatch.setattr(upkeep, "RENEW_AT", upkeep.LINKS - 4)
+    for _ in range(7):
+        council.act()
+        last = council.request()
+    council.answered(last)
+
+    assert {seat.epoch for seat in council.state().seats} == {2}
+    assert all(council.disclosed[member, 2] for member in range(3))
+    assert council.events("Posted") == []
+
+
+def test_a_stopping_member_serves_what_is_queued_and_waits_until_its_leaving_is_deep(council):
+    id = council.request()
+    leaver = council.nodes[0]
+    leaver.stopping = True
+    council.run_until(lambda: leaver.finished)
+
+    (answer,) = council.events("RandomWordsFulfilled")
+    assert council.height() >= answer["block"] + council.terms.confirmations
+    assert council.panel.request(id).status is RoundStatus.SUCCESS
+    assert council.state().seats[0].seating is Seating.LEFT
+
+
+def test_a_member_that_stays_exits_with_its_seat(council):
+    node = council.start(0, panel_stay=True)
+    node.stopping = True
+    council.run_until(lambda: node.finished)
+    assert 0 in council.state().seated
+
+
+def test_a_member_that_left_by_hand_is_not_seated_again_until_it_restarts(council):
+    council.step()
+    council.call(0, "leave")
+    council.step(3)
+    assert 0 not in council.state().seated
+
+    council.start(0)
+    council.run_until(lambda: 0 in council.state().seated)
+
+
+def test_a_standby_posts_for_a_member_that_is_down(council):
+    del council.nodes[2]
+    council.start(2, account="standby", bus=False)
+    assert council.answered(council.request(cover=ETHER)) is RoundStatus.SUCCESS
+    council.assert_no_loss(2)
+    assert council.net.nonce(council.net.account("standby").address) == 1
+
+
+def test_a_callback_that_was_set_aside_is_made(council):
+    id = council.request(words=FEW_WORDS + 1, gas=100_000)
+    council.run_until(lambda: council.panel.request(id).delivered)
+    assert len(council.events("CallbackSetAside")) == 1
+
+
+def test_a_member_with_another_seed_starts_a_chain_of_its_own(convene):
+    council = convene(honest=2)
+    council.start(2, seed=b"another")
+    council.run_until(lambda: council.state().seats[2].epoch == 2)
+    assert council.answered(council.request()) is RoundStatus.SUCCESS
+
+
+def test_on_an_idle_chain_members_cause_the_blocks(council):
+    id = council.request()
+    for _ in range(100):
+        council.act()
+        council.time += 4
+        if int(council.net.rpc("txpool_status")["pending"], 16):
+            council.mine(0)
+        if council.panel.request(id).delivered:
+            break
+    assert council.panel.request(id).status is RoundStatus.SUCCESS
+    assert council.events("Demanded") == []
