@@ -13,6 +13,7 @@ from benchmarks.rigs.chainlink_proof import ProvingKey
 from benchmarks.rigs.table import Table, address_of
 from fairbit.artifacts.loader import Artifact
 from fairbit.bindings.coordinator import CoordinatorContract
+from fairbit.bindings.service import ServiceContract
 from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.chain.fees import Tariff, largest_gas
 from fairbit.chain.rpc import Call, Receipt
@@ -51,6 +52,19 @@ class Deployed:
         return Call(self.address, selector + encode(types, args))
 
 
+def new_consumer(bench: Table, coordinator: ServiceContract) -> Deployed:
+    """With a funded subscription of its own."""
+    send = bench.send
+    receipt = send("set-up", _OWNER, coordinator.prepare("createSubscription"))
+    id = coordinator.events("SubscriptionCreated", receipt.logs)[0]["subId"]
+    source = "fairbit/benchmarks/rigs/StoringConsumer.sol"
+    consumer = Deployed.create(bench, source, coordinator.address, _KEY.hash, id)
+    funding = coordinator.prepare("fundSubscriptionWithNative", id, value=100 * ETHER)
+    send("set-up", _OWNER, funding)
+    send("set-up", _OWNER, coordinator.prepare("addConsumer", id, consumer.address))
+    return consumer
+
+
 class System(ABC):
     def __init__(self, bench: Table, address: str) -> None:
         self.bench = bench
@@ -58,16 +72,7 @@ class System(ABC):
         self.coordinator = CoordinatorContract(bench.chain, address)
 
     def new_consumer(self) -> Deployed:
-        """With a funded subscription of its own."""
-        coordinator, send = self.coordinator, self.bench.send
-        receipt = send("set-up", _OWNER, coordinator.prepare("createSubscription"))
-        id = coordinator.events("SubscriptionCreated", receipt.logs)[0]["subId"]
-        source = "fairbit/benchmarks/rigs/StoringConsumer.sol"
-        consumer = Deployed.create(self.bench, source, coordinator.address, _KEY.hash, id)
-        funding = coordinator.prepare("fundSubscriptionWithNative", id, value=100 * ETHER)
-        send("set-up", _OWNER, funding)
-        send("set-up", _OWNER, coordinator.prepare("addConsumer", id, consumer.address))
-        return consumer
+        return new_consumer(self.bench, self.coordinator)
 
     def serve(self, consumers: Sequence[Deployed]) -> None:
         """Each makes a request, and all are then answered together."""

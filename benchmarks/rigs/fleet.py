@@ -2,13 +2,14 @@
 
 import os
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from fairbit.bindings.abi import Contract
 from fairbit.bindings.generator import GeneratorContract
 from fairbit.chain.rpc import Chain
 from tests.rigs.crowd import send_requests
@@ -31,19 +32,28 @@ class Verdict:
 
 
 class Fleet:
-    def __init__(self, net: Any, block_time: int) -> None:
-        self.net = net.deploy(REGISTRATION, REVEAL, block_time)
+    flags: Sequence[object] = _FLAGS
+    undone: Mapping[str, str] = {
+        "Registered": "Registration removed by a reorg",
+        "Revealed": "Reveal removed by a reorg",
+        "Requested": "Request id freed by a reorg",
+    }
+    """The events of `contract` whose loss in a reorg is worth counting."""
+
+    def __init__(self, net: Any, block_time: float) -> None:
+        self.net = net
         net.mine_by_hand()
         self.chain = Chain.connect(net.url)
         self.generator = GeneratorContract(self.chain, net.deployment.generator)
+        self.contract: Contract = self.generator
         self.nodes: dict[str, Any] = {}
-        self.base_fee = GWEI
+        self.base_fee: int = GWEI
         self._block_time = block_time
         self._offset: float = net.now() - time.monotonic()
         self._due = 0.0
 
     def start(self, name: str, urls: Sequence[str]) -> None:
-        self.nodes[name] = self.net.start("node", *_FLAGS, account=name, url=",".join(urls))
+        self.nodes[name] = self.net.start("node", *self.flags, account=name, url=",".join(urls))
 
     def await_start(self) -> None:
         wait_until(lambda: all(n.events("started") for n in self.nodes.values()), "nodes start")
@@ -55,13 +65,16 @@ class Fleet:
         time.sleep(max(self._due - time.monotonic(), 0))
         self.net.rpc("anvil_setNextBlockBaseFeePerGas", hex(self.base_fee))
         if requests:
-            send_requests(self.net, requests, _FEE, _COVER, REGISTRATION, REVEAL)
+            self.request(requests)
         if int(self.net.rpc("txpool_status")["pending"], 16) or not only_on_traffic:
             self.net.mine(at=max(round(time.monotonic() + self._offset), self.net.now()))
 
+    def request(self, count: int) -> None:
+        send_requests(self.net, count, _FEE, _COVER, REGISTRATION, REVEAL)
+
     def draining(self) -> Iterator[None]:
         """Yields once a block until the generator holds under one fee, or time is up."""
-        for _ in range(_LONGEST_DRAIN // self._block_time):
+        for _ in range(int(_LONGEST_DRAIN / self._block_time)):
             if self.chain.balance(self.generator.address) < _FEE:
                 return
             yield
@@ -84,7 +97,7 @@ class Fleet:
 def open_fleet(block_time: int, *anvil_flags: object) -> Iterator[Fleet]:
     flags = ("--gas-limit", BLOCK_GAS, "--prune-history", 64, *anvil_flags)
     with TemporaryDirectory() as folder, Testnet(folder, *flags) as net:
-        yield Fleet(net, block_time)
+        yield Fleet(net.deploy(REGISTRATION, REVEAL, block_time), block_time)
 
 
 def megabytes(process: Any, field: str = "VmRSS") -> float:
