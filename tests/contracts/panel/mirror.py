@@ -234,6 +234,7 @@ class Mirror:
         )
         assert refusal == expected
         self.seen[refusal] += 1
+        self.seen["forfeit for debt"] += any(name == "Forfeited" for name, _ in logs)
         if refusal is None:
             rates = self.panel.rates
             data = len(runs) * (32 * len(ids) + LINK_BYTES) * CALLDATA_GAS

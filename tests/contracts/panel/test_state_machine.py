@@ -44,8 +44,8 @@ SETTINGS = settings(
 
 MUST_REACH = {
     *("SUCCESS", "PENALTY", "FAILURE", "dead round", "requeued", "renewed", "cancelled"),
-    *("FORFEITED", "DROPPED", "debt", "short of stake", "short of links", "mended"),
-    *("left with a queue", "renewed with a queue", "surcharge", "split delivery"),
+    *("FORFEITED", "DROPPED", "debt", "forfeit for debt", "short of stake", "short of links"),
+    *("mended", "left with a queue", "renewed with a queue", "surcharge", "split delivery"),
     *("set aside", "called back later", "retried", "too little gas", "request from a callback"),
     *("panel: inside a callback", "panel: wrong opening", "panel: window has ended"),
     *("panel: not in play", "panel: not taking requests", "panel: stake is needed"),
@@ -99,6 +99,7 @@ class PanelMachine(RuleBasedStateMachine):
             self._deliver: 0.2 + 4 * busy,
             self._post: 0.1 + 1.5 * busy + 2 * demanded,
             self._demand: 0.2 + 2 * (busy and not demanded),
+            self._stall: 0.5 * busy + 2 * (busy and bool(self._short())),
             self._wait: 0.7 + 2 * demanded,
             self._settle: 0.1 + 2 * demanded,
             self._join: 0.2 + 2 * len(self._unseated()),
@@ -196,6 +197,12 @@ class PanelMachine(RuleBasedStateMachine):
     def _demand(self):
         self._not_before(self.panel.now.overdue_after + self._pick(0, 1, 1, 1, 1))
         self.mirror.demand()
+
+    def _stall(self):
+        """Whoever has not posted lands in the window's last second."""
+        self._demand()
+        self._not_before(self.panel.now.deadline or 0)
+        self._deliver()
 
     def _wait(self):
         grace, window = self.terms.grace, self.terms.window
