@@ -25,7 +25,7 @@ class PanelRun:
         panel: PanelContract,
         members: Members,
         outcome: Outcome,
-        may_jump: Callable[[], bool],
+        is_generator_idle: Callable[[], bool],
         on_final: Callable[[int, Status], object],
     ) -> None:
         self._controls = controls
@@ -33,7 +33,7 @@ class PanelRun:
         self._panel = panel
         self._members = members
         self._outcome = outcome
-        self._may_jump = may_jump
+        self._is_generator_idle = is_generator_idle
         self._on_final = on_final
         self._state = panel.snapshot()
         self._confirmed: tuple[int, int] | None = None
@@ -48,7 +48,9 @@ class PanelRun:
         """Returns whether a request is under way."""
         if head == self._rested_at:
             return False
-        before = self._look()
+        last, before = self._state, self._look()
+        if before == last and not before.in_play and not self._is_generator_idle():
+            return False  # members who watched each of its blocks would slow the generator down
         silent = self._silent(before)
         # Under a failure no node runs, since it would put failed requests back in the queue.
         if self._outcome is not Outcome.FAILURE:
@@ -98,7 +100,7 @@ class PanelRun:
 
     def _pass(self, timestamp: int) -> bool:
         """Moves the clock beyond it, unless that must wait. Returns whether it is beyond."""
-        if (left := timestamp - self._chain.block().timestamp) >= 0 and self._may_jump():
+        if (left := timestamp - self._chain.block().timestamp) >= 0 and self._is_generator_idle():
             self._controls.jump(left + 1)
         return self._chain.block().timestamp > timestamp
 
