@@ -176,6 +176,9 @@ interface IFairbitPanel is IFairbitNative, IFairbitSubscriptions {
     /// @notice Makes a callback that was set aside. Anyone may, but only a member is paid.
     function callBack(uint256 requestId) external returns (uint256 bounty);
 
+    /// @notice The same for up to 64. Those that are not set aside are skipped.
+    function callBackBatch(uint256[] calldata requestIds) external returns (uint256 bounty);
+
     /// @notice Puts a failed request back in the queue, at its old price. Anyone may, while all who
     /// were on its roster and did not forfeit are seated.
     function requeue(uint256 requestId) external;
@@ -185,6 +188,9 @@ interface IFairbitPanel is IFairbitNative, IFairbitSubscriptions {
 
     /// @notice A request's newest place, its packed entry, its roster and its state.
     function getStanding(uint256 requestId) external view returns (Standing memory);
+
+    /// @notice The same for up to 64. An unknown id gives zeros.
+    function getStandings(uint256[] calldata requestIds) external view returns (Standing[] memory);
 
     /// @notice The requests that took up to 1,000 places from `first`.
     function idsAt(uint256 first, uint256 count) external view returns (uint256[] memory);

@@ -28,6 +28,10 @@ uses: requests
 uses: rounds
 uses: terms
 
+MAX_BATCH: constant(uint256) = 64
+# Reaching past the buffers for 500 words.
+MEMORY_GAS: constant(uint256) = 12_000
+
 
 @external
 def callBack(requestId: uint256) -> uint256:
@@ -35,27 +39,23 @@ def callBack(requestId: uint256) -> uint256:
     @notice Makes a callback that was set aside. Anyone may.
     @return The bounty, which only a member is paid.
     """
-    mark: uint256 = msg.gas + prices.rates.baseGas + prices.rates.requestGas
-    mark += prices.rates.secretGas  # for the member's earnings, which are written last
-    queue.lock()
-    r: records.Record = records.load(requestId)
-    assert r.state & records.SET_ASIDE != 0, "panel: callback is not set aside"
-    records.flip(requestId, records.SET_ASIDE)
-    c: callbacks.Callback = self._callback(requestId, r)
-    success: bool = callbacks.call(c, self._margin())[0]
-    if not success:
-        records.flip(requestId, records.CALLBACK_FAILED)
+    queue.load_unlocked()
+    assert self._is_set_aside(requestId), "panel: callback is not set aside"
+    return self._call_back(requestId, self._fixed_gas())
 
-    held: uint256 = prices.reserve(r.entry).callback
-    accounts.release(c.route.account, held)
+
+@external
+def callBackBatch(requestIds: DynArray[uint256, MAX_BATCH]) -> uint256:
+    """
+    @notice The same for many. Those that are not set aside are skipped.
+    """
+    queue.load_unlocked()
+    fixed: uint256 = self._fixed_gas()
     bounty: uint256 = 0
-    member: uint256 = terms.place_of(msg.sender)
-    if member != terms.MAX_MEMBERS:
-        bounty = min((mark - msg.gas) * prices.price(block.basefee), held)
-        accounts.charge(c.route.account, bounty)
-        links.earn(member, 1, bounty)
-    requests.log_fulfilled(requestId, c.seed, c.route.account, bounty, success)
-    queue.unlock()
+    for id: uint256 in requestIds:
+        if self._is_set_aside(id):
+            bounty += self._call_back(id, fixed)
+            fixed = 0
     return bounty
 
 
@@ -125,6 +125,37 @@ def cancel(requestId: uint256):
 
 @internal
 @view
+def _is_set_aside(id: uint256) -> bool:
+    return records.load(id).state & records.SET_ASIDE != 0
+
+
+@internal
+def _call_back(id: uint256, fixed: uint256) -> uint256:
+    # Its record was first read before this, for about half of `secretGas`.
+    mark: uint256 = msg.gas + fixed + prices.rates.requestGas + (prices.rates.secretGas >> 1)
+    queue.lock()
+    r: records.Record = records.load(id)
+    records.flip(id, records.SET_ASIDE)
+    c: callbacks.Callback = self._callback(id, r)
+    success: bool = callbacks.call(c, self._margin())[0]
+    if not success:
+        records.flip(id, records.CALLBACK_FAILED)
+
+    held: uint256 = prices.reserve(r.entry).callback
+    accounts.release(c.route.account, held)
+    bounty: uint256 = 0
+    member: uint256 = terms.place_of(msg.sender)
+    if member != terms.MAX_MEMBERS:
+        bounty = min((mark - msg.gas) * prices.price(block.basefee), held)
+        accounts.charge(c.route.account, bounty)
+        links.earn(member, 1, bounty)
+    requests.log_fulfilled(id, c.seed, c.route.account, bounty, success)
+    queue.unlock()
+    return bounty
+
+
+@internal
+@view
 def _failed(id: uint256) -> records.Record:
     r: records.Record = records.load(id)
     assert r.state & records.CANCELLED == 0, "coordinator: already cancelled"
@@ -168,3 +199,12 @@ def _callback(id: uint256, r: records.Record) -> callbacks.Callback:
 @view
 def _margin() -> uint256:
     return prices.rates.deliveryGas >> 1
+
+
+@internal
+@view
+def _fixed_gas() -> uint256:
+    """
+    @dev Unmeasured: the transaction, the way here, and the member's earnings.
+    """
+    return prices.rates.baseGas + 2 * prices.rates.secretGas + MEMORY_GAS

@@ -9,8 +9,8 @@
         a whole late fee forfeits the seat, so delay never becomes free.
 
         A seated member is short when a late fee has left it under the least stake, or
-        when a review has found it out of links. Requests are then refused, which costs
-        it as any other delay does, until it mends that or is dropped after a window.
+        when a review has found it out of links. Requests are then refused until it
+        mends that, or is dropped after a window.
 @dev What is burned stays in the contract, where no function can pay it out.
 """
 
@@ -66,7 +66,7 @@ struct Member:
     since: uint256  # the first place of its newest chain
     until: uint256  # once it has no seat, the first place that does not name it
     shortSince: uint256  # when it was found short of stake or links, or 0
-    poor: bool  # whether it needs a top-up
+    poor: bool  # whether a late fee is why
     lateRounds: uint256
     burned: uint256
 
@@ -202,8 +202,8 @@ def fine(member: uint256, demanded_at: uint256):
     if self.members[member].debt >= terms.fixed.lateFee:
         self._strike(member, 0)
     elif self.members[member].standing == SEATED and not self._is_funded(member, 0):
-        self.members[member].poor = True
-        if self.members[member].shortSince == 0:
+        if not self.members[member].poor:
+            self.members[member].poor = True
             self.members[member].shortSince = block.timestamp
             self._refresh()
 
@@ -255,8 +255,6 @@ def _mend(member: uint256, tail: uint256):
     if self._is_funded(member, self._fee_for_shortness(member)):
         self._end_shortness(member)
         self._collect(member, True)
-    else:
-        self.members[member].poor = True
 
 
 @internal
@@ -350,11 +348,10 @@ def _late_fee(since: uint256) -> uint256:
 @view
 def _fee_for_shortness(member: uint256) -> uint256:
     """
-    @dev Requests are refused meanwhile, so without this a second of lateness, or
-         a chain left to run out, would buy a window's delay.
+    @dev Requests are refused meanwhile, so without this a second of lateness would buy a
+         window's delay. A lack of links is free, since a stake depends only on its posts.
     """
-    since: uint256 = self.members[member].shortSince
-    return 0 if since == 0 else self._late_fee(since)
+    return self._late_fee(self.members[member].shortSince) if self.members[member].poor else 0
 
 
 @internal

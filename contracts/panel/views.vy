@@ -49,6 +49,7 @@ struct Standing:
     state: uint256
 
 
+MAX_BATCH: constant(uint256) = 64
 MAX_SCAN: constant(uint256) = 1000
 
 
@@ -86,6 +87,19 @@ def getStanding(requestId: uint256) -> Standing:
     @notice A request's place, entry and state. `records` explains the state.
     """
     return self._standing(requestId)
+
+
+@external
+@view
+def getStandings(requestIds: DynArray[uint256, MAX_BATCH]) -> DynArray[Standing, MAX_BATCH]:
+    """
+    @notice The same for many. An unknown id gives zeros, because a reorg can remove one.
+    """
+    tail: uint256 = queue.load().tail
+    found: DynArray[Standing, MAX_BATCH] = []
+    for id: uint256 in requestIds:
+        found.append(self._standing(id) if self._exists(id, tail) else empty(Standing))
+    return found
 
 
 @external
@@ -160,7 +174,7 @@ def unfinishedRequests(first: uint256, count: uint256) -> DynArray[uint256, MAX_
 @view
 def _standing(id: uint256) -> Standing:
     q: queue.Queue = queue.load()
-    assert id != 0 and id < q.tail and records.origin[id] == 0, "coordinator: unknown request"
+    assert self._exists(id, q.tail), "coordinator: unknown request"
     place: uint256 = max(records.latest[id], id)
     r: records.Record = records.load(id)
     if place >= q.head:
@@ -172,6 +186,12 @@ def _standing(id: uint256) -> Standing:
         assert not q.locked or place + terms.MAX_ROUND < q.head, "panel: inside a callback"
         r.state = callbacks.SUCCESS
     return Standing(place=place, entry=r.entry, roster=r.survivors, state=r.state)
+
+
+@internal
+@view
+def _exists(id: uint256, tail: uint256) -> bool:
+    return id != 0 and id < tail and records.origin[id] == 0
 
 
 @internal

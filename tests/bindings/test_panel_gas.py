@@ -229,6 +229,9 @@ def test_the_bounty_repays_a_delivery_with_a_thin_margin(bench, count, case):
     assert 3_000 * count <= margin <= 6_000 * count + 1_500 * len(posters)
     if case == "set aside":
         assert 0 < bench.margin(bench.contract.prepare("callBack", 1)) <= 15_000
+        ids = list(range(2, count + 1))
+        if ids:
+            assert 0 < bench.margin(bench.contract.prepare("callBackBatch", ids)) <= 15_000 * count
 
 
 @on(4)

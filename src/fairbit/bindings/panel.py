@@ -14,8 +14,9 @@ from fairbit.protocol import Status
 from fairbit.protocol.panel.disclosure import Progress
 from fairbit.protocol.panel.links import LINK_BYTES, Linker, Opening
 from fairbit.protocol.panel.members import Seating
-from fairbit.protocol.panel.terms import MAX_MEMBERS, MAX_ROUND, PanelRates, PanelTerms
+from fairbit.protocol.panel.terms import MAX_MEMBERS, MAX_QUEUE, MAX_ROUND, PanelRates, PanelTerms
 
+MAX_BATCH = 64
 MAX_SCAN = 1000
 
 
@@ -124,6 +125,29 @@ class Snapshot:
         """What its opening for `first_unopened` must open."""
         return self.seats[member].links[self.chain_of(member)]
 
+    @property
+    def landed(self) -> int:
+        """How many places can be delivered from what is on the chain."""
+        if self.absent or not self.roster:
+            return len(self.in_play)
+        return min(map(self.first_unopened, self.roster)) - self.head
+
+    @property
+    def short(self) -> tuple[int, ...]:
+        """Who is seated, and lacks stake or links."""
+        seats = ((member, self.seats[member]) for member in self.seated)
+        return tuple(m for m, s in seats if s.short_since or s.spare_links(self.tail) < MAX_ROUND)
+
+    @property
+    def review_after(self) -> int | None:
+        """When a review would next start a short member's window, or drop one."""
+        starts = (self.seats[member].short_since for member in self.short)
+        return min((since and since + self.terms.window for since in starts), default=None)
+
+    def can_requeue(self, standing: "Standing") -> bool:
+        has_room = self.takes_requests and self.tail - self.head < MAX_QUEUE
+        return standing.has_failed and has_room and set(standing.roster) <= set(self.seated)
+
     def may_use(self, member: int, chain: int) -> bool:
         """Whether a round that is queued, or a later one, may use that chain of the member."""
         seat = self.seats[member]
@@ -150,6 +174,11 @@ class Standing:
     set_aside: bool
     callback_failed: bool
     cancelled: bool
+
+    @property
+    def has_failed(self) -> bool:
+        """And can still be put back in the queue."""
+        return self.status is Status.FAILURE and not self.cancelled
 
 
 class PanelAnnexContract(Contract):
@@ -213,16 +242,12 @@ class PanelContract(ServiceContract):
         )
 
     def standing(self, id: int, block: int | None = None) -> Standing:
-        place, entry, roster, state = self.read("getStanding", id, block=block)
-        flags = (bool(state & flag) for flag in (4, 8, 16))
-        return Standing(
-            id,
-            place,
-            _unpack(entry) if entry else None,
-            members_in(roster),
-            Status(state & 3),
-            *flags,
-        )
+        return _standing(id, *self.read("getStanding", id, block=block))
+
+    def standings(self, ids: Sequence[int], block: int | None = None) -> dict[int, Standing]:
+        """Of those among at most `MAX_BATCH` that exist."""
+        found = zip(ids, self.read("getStandings", list(ids), block=block), strict=True)
+        return {id: _standing(id, *fields) for id, fields in found if fields[0]}
 
     def post(self, member: int, first: int, openings: Sequence[Opening]) -> Call:
         return _followed_by(self.prepare("post", member, first, len(openings)), _run(openings))
@@ -248,6 +273,12 @@ def _seat(member: Sequence[Any], links: Sequence[int], earnings: int, opened: in
     even, odd = (link.to_bytes(LINK_BYTES) for link in links)
     fields: list[Any] = [Seating(member[0]), *member[1:], (even, odd), earnings, opened]
     return Seat(*fields)
+
+
+def _standing(id: int, place: int, entry: int, roster: int, state: int) -> Standing:
+    flags = (bool(state & flag) for flag in (4, 8, 16))
+    unpacked = _unpack(entry) if entry else None
+    return Standing(id, place, unpacked, members_in(roster), Status(state & 3), *flags)
 
 
 def _unpack(word: int) -> Entry:

@@ -1,11 +1,12 @@
 """What a panel's calls take at most, and a new panel's rates. Tests hold these against receipts."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
 from fairbit.amounts import ceil_div
 from fairbit.bindings.gas import CAPITAL_PERCENT_A_YEAR, YEAR
-from fairbit.bindings.panel import Entry
+from fairbit.bindings.panel import Entry, Snapshot
 from fairbit.bindings.rates import WORD
 from fairbit.chain.fees import (
     CHANGED_SLOT,
@@ -15,7 +16,9 @@ from fairbit.chain.fees import (
     TRANSACTION,
     Tariff,
     Work,
+    largest_gas,
 )
+from fairbit.chain.rpc import Block
 from fairbit.protocol.panel.terms import INTEREST_SCALE, MAX_MEMBERS, PanelRates, PanelTerms
 
 _ANNEX = TRANSACTION + Work(other_gas=20_000)
@@ -77,8 +80,22 @@ def whole_delivery_work(entries: Sequence[Entry], members: int, *, demanded: boo
     return sum((answer_work(entry, members) for entry in entries), work)
 
 
-def call_back_work(entry: Entry) -> Work:
-    return _ANNEX + CHANGED_SLOT * 3 + Work(other_gas=80_000) + answer_work(entry, 0)
+def sure_delivery(state: Snapshot, most: int, tariff: Tariff, head: Block) -> tuple[int, Work]:
+    """How many of the next `most` places are sure to fit in a transaction, and what they take."""
+
+    def work(count: int) -> Work:
+        entries, demanded = state.in_play[:count], bool(state.demanded_at)
+        return whole_delivery_work(entries, len(state.roster), demanded=demanded)
+
+    sizes = range(2, most + 1)
+    count = 1 + bisect_right(sizes, largest_gas(head), key=lambda n: tariff.gas(work(n)))
+    return count, work(count)
+
+
+def call_back_work(*entries: Entry) -> Work:
+    each = CHANGED_SLOT * 2 + Work(other_gas=20_000, data_bytes=32)
+    work = _ANNEX + CHANGED_SLOT + Work(other_gas=80_000)
+    return sum((each + answer_work(entry, 0) for entry in entries), work)
 
 
 def choose_panel_rates(tariff: Tariff, terms: PanelTerms, tip: int | None) -> PanelRates:

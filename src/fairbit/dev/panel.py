@@ -3,8 +3,8 @@
 from collections.abc import Callable
 
 from fairbit.bindings.panel import MAX_SCAN, PanelContract, Snapshot
-from fairbit.bindings.panel_gas import whole_delivery_work
-from fairbit.chain.fees import Tariff, largest_gas
+from fairbit.bindings.panel_gas import sure_delivery
+from fairbit.chain.fees import Tariff
 from fairbit.chain.rpc import Block
 from fairbit.dev.controls import Controls
 from fairbit.dev.members import Members
@@ -90,7 +90,7 @@ class PanelRun:
     def _finish(self, state: Snapshot) -> None:
         """Absentees return in the same block, so whoever sees the outcome can ask again at once."""
         sender, forfeiting = self._members.keys[0], () if state.absent else state.awaited
-        count = _deliverable(state, self._chain.block())
+        count = sure_delivery(state, len(state.in_play), Tariff(None, 0), self._chain.block())[0]
         calls = [(sender, self._panel.prepare("settle"))] if forfeiting else []
         calls.append((sender, self._panel.delivery(state.head, count, state.roster)))
         if state.head + count == state.tail:
@@ -130,14 +130,3 @@ def _stage(state: Snapshot) -> object:
 def _may_join(state: Snapshot, member: int) -> bool:
     seat = state.seats[member]
     return seat.seating is not Seating.SEATED and state.head >= max(seat.until, seat.since)
-
-
-def _deliverable(state: Snapshot, head: Block) -> int:
-    """How many places are sure to fit in one transaction."""
-    count = len(state.in_play)
-    while count > 1:
-        work = whole_delivery_work(state.in_play[:count], len(state.roster), demanded=True)
-        if Tariff(None, 0).gas(work) <= largest_gas(head):
-            break
-        count //= 2
-    return count

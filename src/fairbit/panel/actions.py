@@ -1,13 +1,10 @@
 """Moves a panel and its requests along by hand. Anyone may."""
 
-from bisect import bisect_right
-
 from fairbit.bindings import panel_gas
 from fairbit.bindings.panel import Snapshot
 from fairbit.callbacks.actions import ServiceActions
 from fairbit.callbacks.service import Service
 from fairbit.chain.clock import Moment
-from fairbit.chain.fees import largest_gas
 from fairbit.chain.wallet import Wallet, follow
 from fairbit.deployment.checked import Contracts
 from fairbit.errors import FairbitError
@@ -28,7 +25,7 @@ class PanelActions(ServiceActions):
         standing, has_moved = self._panel.standing(id), False
         while standing.status is Status.PENDING:
             state = self._panel.snapshot()
-            count = min(outlook.ready(state), standing.place + 1 - state.head)
+            count = min(state.landed, standing.place + 1 - state.head)
             if count > 0:
                 self.deliver_places(state, count)
                 has_moved = True
@@ -48,7 +45,7 @@ class PanelActions(ServiceActions):
         if extra_fee:
             raise FairbitError("on a panel a request goes back at its old price: leave out --fee")
         self._service.find(id)
-        if not outlook.can_requeue(self._panel.standing(id), self._panel.snapshot()):
+        if not self._panel.snapshot().can_requeue(self._panel.standing(id)):
             raise self._refusal(id, "cannot be carried")
         self._wallet.transact(self._panel.prepare("requeue", id))
 
@@ -56,15 +53,9 @@ class PanelActions(ServiceActions):
         """As many of the first `count` as fit in a transaction, and at least one."""
         head = self._panel.chain.block()
         tariff = self._wallet.meter.read(head)
-
-        def most_gas(n: int) -> int:
-            entries, demanded = state.in_play[:n], bool(state.demanded_at)
-            work = panel_gas.whole_delivery_work(entries, len(state.roster), demanded=demanded)
-            return tariff.gas(work)
-
-        count = 1 + bisect_right(range(2, count + 1), largest_gas(head), key=most_gas)
+        count, work = panel_gas.sure_delivery(state, count, tariff, head)
         call = self._panel.delivery(state.head, count, state.roster)
-        self._wallet.transact(call, most_gas(count))
+        self._wallet.transact(call, tariff.gas(work))
 
     def press(self) -> list[str]:
         """Makes whichever of a demand, a settlement and a review are due, and names them."""

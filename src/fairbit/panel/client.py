@@ -136,7 +136,7 @@ class PanelClient(Session):
             return None
         state = self._panel.snapshot(head.number)
         if result.status is Status.FAILURE:
-            if not outlook.can_requeue(self._panel.standing(result.id, head.number), state):
+            if not state.can_requeue(self._panel.standing(result.id, head.number)):
                 return None
             self._try(lambda actions: actions.carry(result.id))
             return head.timestamp + state.terms.grace

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from fairbit.amounts import format_seconds, format_time
-from fairbit.bindings.panel import Snapshot, Standing
-from fairbit.protocol import Status
+from fairbit.bindings.panel import Snapshot
 from fairbit.protocol.panel.members import Seating
-from fairbit.protocol.panel.terms import MAX_QUEUE, MAX_ROUND
+from fairbit.protocol.panel.terms import MAX_QUEUE
 
 DELIVER, DEMAND, SETTLE, REVIEW = "deliver", "demand", "settle", "review"
 _BY_HAND = "anyone can run `fairbit panel demand`"
@@ -21,18 +20,11 @@ class Move:
     after: int
 
 
-def ready(state: Snapshot) -> int:
-    """How many places can be delivered from what is on the chain."""
-    if state.absent or not state.roster:
-        return len(state.in_play)
-    return min(map(state.first_unopened, state.roster)) - state.head
-
-
 def round_move(state: Snapshot) -> Move | None:
     """What next brings the round in play to its end, if its members do nothing."""
     if not state.in_play:
         return None
-    if ready(state) == len(state.in_play):
+    if state.landed == len(state.in_play):
         return Move(DELIVER, state.since)
     if state.deadline is None:
         return Move(DEMAND, state.overdue_after)
@@ -41,9 +33,7 @@ def round_move(state: Snapshot) -> Move | None:
 
 def review_move(state: Snapshot) -> Move | None:
     """The review that would next start a short member's window, or drop it."""
-    seats = (state.seats[member] for member in _short(state))
-    ends = [seat.short_since and seat.short_since + state.terms.window for seat in seats]
-    return Move(REVIEW, min(ends)) if ends else None
+    return None if state.review_after is None else Move(REVIEW, state.review_after)
 
 
 def awaited(state: Snapshot, place: int) -> tuple[int, ...]:
@@ -51,11 +41,6 @@ def awaited(state: Snapshot, place: int) -> tuple[int, ...]:
     return (
         () if state.absent else tuple(m for m in state.awaited if state.first_unopened(m) <= place)
     )
-
-
-def can_requeue(standing: Standing, state: Snapshot) -> bool:
-    has_failed = standing.status is Status.FAILURE and not standing.cancelled
-    return has_failed and refusal(state, 0) is None and set(standing.roster) <= set(state.seated)
 
 
 def names(state: Snapshot, members: Iterable[int]) -> str:
@@ -105,7 +90,7 @@ def refusal(state: Snapshot, now: int) -> str | None:
     if not terms.is_quorate(state.seated):
         return f"its witness {terms.witness} is not seated"
     if review := review_move(state):
-        short = _short(state)
+        short = state.short
         lacks = {"stake" if state.seats[member].poor else "links" for member in short}
         cause = f"{names(state, short)} ran short of {' or '.join(sorted(lacks))}"
         if now <= review.after:
@@ -124,8 +109,3 @@ def why_staked(state: Snapshot, member: int) -> str | None:
     if state.is_needed(member):
         return f"it must still serve {plural(seat.until - state.head, 'queued request')}"
     return None
-
-
-def _short(state: Snapshot) -> list[int]:
-    seats = ((member, state.seats[member]) for member in state.seated)
-    return [m for m, seat in seats if seat.short_since or seat.spare_links(state.tail) < MAX_ROUND]

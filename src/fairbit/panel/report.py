@@ -163,7 +163,7 @@ def _explain_end(
         return f"its words {'were delivered' if request.callback_gas else 'are ready'}{biased}"
 
     state = service.contracts.panel.snapshot(head.number)
-    if outlook.can_requeue(standing, state):
+    if state.can_requeue(standing):
         return (
             f"{cause}: a node will put it back in the queue, or anyone can run {command('carry')},"
             f" and its owner can run {command('cancel')}"

@@ -63,13 +63,14 @@ def test_a_callback_cannot_reenter_whatever_moves_the_queue_or_a_stake(evm, pupp
         if item.get("stateMutability") in ("payable", "nonpayable")
         and item.get("name") not in {None, *UNLOCKED}
     ]
-    assert len(locked) == 15
+    assert len(locked) == 16
     for item in locked:
         if through == "cancel" and item["name"] in ("leave", "renewChain"):
             continue  # it has lost its seat, and is refused for that
         args = [puppet.address if kind == "address" else 1 for kind in get_abi_input_types(item)]
         with evm.rolled_back():
-            puppet.reenter_when_paid(panel.contract, item["name"], *args)
+            args = [[id]] if item["name"] == "callBackBatch" else args
+        puppet.reenter_when_paid(panel.contract, item["name"], *args)
             panel.send(call, puppet.address, gas=3_000_000)
             assert puppet.reentries() == [INSIDE], item["name"]
 
@@ -162,3 +163,19 @@ def test_a_callback_that_was_set_aside_is_made_once_and_pays_only_a_member(evm, 
     assert panel.standing(id).callback_failed
     with refused("panel: callback is not set aside"):
         panel.contract.callBack(id)
+
+
+def test_a_batch_of_callbacks_skips_those_that_are_done_and_pays_its_fixed_cost_once(evm, panel):
+    first, second, third = (panel.request(panel.consumer(), words=33) for _ in range(3))
+    panel.deliver(3)
+    with evm.rolled_back():
+        singly = panel.act(2, "callBack", first) + panel.act(2, "callBack", third)
+    panel.contract.callBack(second)
+
+    bounty = panel.act(2, "callBackBatch", [second, first, first, 99, third])
+
+    assert len(callbacks(evm)) == 2
+    assert 0 < bounty <= singly - panel.rates.base_gas * panel.rates.price(evm.base_fee)
+    found = panel.contract.getStandings([first, 99])
+    assert found == [panel.contract.getStanding(first), (0, 0, 0, 0)]
+    assert not panel.standing(first).set_aside

@@ -119,26 +119,14 @@ def test_a_member_out_of_links_is_dropped_only_after_a_whole_window(evm, run_out
     evm.time += 1
     run_out.contract.review()
     assert (run_out.seat(0).seating, run_out.now.takes_requests) == (Seating.DROPPED, True)
-    assert run_out.seat(0).debt == run_out.terms.late_fee
+    assert (run_out.seat(0).debt, run_out.seat(0).burned) == (0, 0)
 
 
 @pytest.mark.parametrize("delay", [96, 500])
-def test_shutting_the_panel_by_running_out_costs_as_any_delay_does(evm, run_out, delay):
+def test_running_out_of_links_refuses_requests_and_costs_no_stake(evm, run_out, delay):
     evm.time += delay
     run_out.top_up(0, 1)
     assert not run_out.now.takes_requests
     run_out.renew_chain(0)
-    assert run_out.seat(0).burned == run_out.terms.fee_for(delay)
+    assert run_out.seat(0).burned == 0
     assert run_out.now.takes_requests
-
-
-def test_a_late_renewal_that_cannot_pay_asks_for_a_top_up(evm, panel):
-    panel.withdraw_stake(0, panel.terms.late_fee)
-    panel.fast_forward(head=LAST_OPENING_PLACE)
-    panel.contract.review()
-    evm.time += 500
-    for member in range(4):
-        panel.renew_chain(member)
-    assert (panel.seat(0).poor, panel.now.takes_requests) == (True, False)
-    panel.top_up(0, panel.terms.fee_for(500))
-    assert (panel.seat(0).poor, panel.now.takes_requests) == (False, True)

@@ -220,7 +220,8 @@ class Membership(Duty):
                     yield self._jobs.for_seat(step, view)
         if not cycle.stopping:
             self._tell(obstacle or self._tenure.reason_to_stay_out())
-            if self._leftovers.look(state, head):
+            self._leftovers.look(state, head)
+            if self._leftovers.is_busy:
                 yield from self._leftovers.jobs(self._view(cycle, state))
         elif not state.is_needed(self._member) and self._may_be_needed(state):
             view = self._view(cycle, state)  # only blocks can make its leaving final

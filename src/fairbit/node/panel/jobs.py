@@ -91,16 +91,7 @@ class Jobs:
     def _delivery(self, count: int, view: View) -> Job:
         """As many places as fit. Callbacks seldom use all their gas, so a long run is estimated."""
         state, head = view.state, view.moment.head
-
-        def most_work(n: int) -> Work:
-            demanded = bool(state.demanded_at)
-            return panel_gas.whole_delivery_work(
-                state.in_play[:n], len(state.roster), demanded=demanded
-            )
-
-        certain = 1 + bisect_right(
-            range(2, count + 1), largest_gas(head), key=lambda n: view.tariff.gas(most_work(n))
-        )
+        certain, most_work = panel_gas.sure_delivery(state, count, view.tariff, head)
         while count > certain and head.number >= self._cautious_until:
             call = self._delivery_call(state, count)
             with suppress(RpcError):
@@ -110,7 +101,7 @@ class Jobs:
                     work = Work(other_gas=gas, data_bytes=len(call.data))
                     return Job(DELIVER, (state.head,), call, work, is_estimated=True)
             count = count * 2 // 3
-        return Job(DELIVER, (state.head,), self._delivery_call(state, certain), most_work(certain))
+        return Job(DELIVER, (state.head,), self._delivery_call(state, certain), most_work)
 
     def _delivery_call(self, state: Snapshot, count: int) -> Call:
         def unposted(member: int) -> int:

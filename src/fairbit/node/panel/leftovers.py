@@ -1,68 +1,98 @@
 """Finishes what deliveries leave: callbacks that were set aside, and requests that failed."""
 
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
-from fairbit.bindings.panel import MAX_SCAN, PanelContract, Snapshot, Standing
+from fairbit.bindings.panel import MAX_BATCH, MAX_SCAN, PanelContract, Snapshot, Standing
 from fairbit.bindings.panel_gas import REQUEUE, call_back_work
-from fairbit.chain.failures import Reverted
+from fairbit.chain.fees import largest_gas
 from fairbit.chain.rpc import Block
 from fairbit.node.panel.upkeep import gas_reserve
 from fairbit.node.panel.view import View
 from fairbit.node.policy import Policy
 from fairbit.node.sending.job import Job
-from fairbit.protocol import Status
-from fairbit.protocol.panel.terms import MAX_QUEUE
 
-CALL_BACK, REQUEUE_STEP = "call_back", "requeue"
-_READS_A_BLOCK = 16
+CALL_BACK, PUT_BACK = "call_back", "requeue"
 _MOST_WATCHED = 8192
 _REMEMBERED = 512
+# Each takes a transaction, and sending many would hold up the round in play.
+_REQUEUES_A_CYCLE = 4
 
 
-@dataclass
-class _Watch:
-    standing: Standing | None = None
-    read_at: Block | None = None
-    due_since: float | None = None
-
-
-def next_step(standing: Standing, state: Snapshot, price: int) -> str | None:
-    """What can be done for the request at today's gas price. Pure."""
-    if standing.entry is None:
-        return None
-    if standing.set_aside:
-        return CALL_BACK if price <= 2 * standing.entry.price else None
-    has_room = state.takes_requests and state.tail - state.head < MAX_QUEUE
-    return REQUEUE_STEP if has_room and set(standing.roster) <= set(state.seated) else None
+def can_move(standing: Standing, state: Snapshot, price: int) -> bool:
+    """Whether anything can be done for the request at today's gas price. Pure."""
+    if standing.set_aside and standing.entry is not None:
+        return price <= 2 * standing.entry.price
+    return state.can_requeue(standing)
 
 
 class Leftovers:
     def __init__(self, panel: PanelContract, policy: Policy) -> None:
         self._panel = panel
         self._policy = policy
-        self._watches: dict[int, _Watch] = {}
+        self._watched: dict[int, Standing | None] = {}
         self._finished: deque[int] = deque(maxlen=_REMEMBERED)
         self._scanned: range | None = None
+        self._looked_at: Block | None = None
+        self._due: list[Standing] = []
+        self._due_since = 0.0
 
     @property
     def count(self) -> int:
-        return len(self._watches)
+        return len(self._watched)
 
     @property
     def is_busy(self) -> bool:
-        return any(watch.due_since is not None for watch in self._watches.values())
+        return bool(self._due)
 
     def note_reorg(self) -> None:
         """What was seen to be finished may be undone."""
-        self._watches = {id: _Watch() for id in (*self._watches, *self._finished)}
+        self._watched = dict.fromkeys((*self._finished, *self._watched))
         self._finished.clear()
         if (scanned := self._scanned) is not None:
             self._scanned = range(scanned.start, max(scanned.stop - MAX_SCAN, scanned.start))
 
-    def look(self, state: Snapshot, head: Block) -> bool:
-        """Reads one page of places, the newest first. Returns whether any request can be moved."""
+    def look(self, state: Snapshot, head: Block) -> None:
+        """Once a block, finds the oldest requests that can be moved."""
+        if head == self._looked_at:
+            return
+        self._scan(state, head)
+        price = self._panel.rates.price(head.base_fee or 0)
+        hopeful = [id for id, s in self._watched.items() if s is None or can_move(s, state, price)]
+        due = [
+            s for s in self._read(sorted(hopeful)[:MAX_BATCH], head) if can_move(s, state, price)
+        ]
+        if due[:1] != self._due[:1]:
+            self._due_since = self._panel.chain.transport.monotonic()
+        self._due, self._looked_at = due, head
+
+    def jobs(self, view: View) -> Iterator[Job]:
+        """All of them are one member's, for as long as it makes progress."""
+        waited = self._panel.chain.transport.monotonic() - self._due_since
+        if self._policy.takes_turns and waited < view.rank(self._due[0].id) * view.turn_seconds:
+            return
+        if any(step in (CALL_BACK, PUT_BACK) for step, _ in view.in_flight):
+            return
+        spendable = view.balance - gas_reserve(view.tariff, self._policy)
+        for job in self._jobs(view):
+            spendable -= view.tariff.cost(job.work)
+            if spendable > 0:
+                yield job
+
+    def _jobs(self, view: View) -> Iterator[Job]:
+        aside = [(s.id, s.entry) for s in self._due if s.set_aside and s.entry is not None]
+        while aside:
+            ids, entries = zip(*aside, strict=True)
+            work = call_back_work(*entries)
+            if len(aside) == 1 or view.tariff.gas(work) <= largest_gas(view.moment.head):
+                yield Job(CALL_BACK, ids, self._panel.prepare("callBackBatch", list(ids)), work)
+                break
+            aside.pop()
+        for id in [s.id for s in self._due if s.has_failed][:_REQUEUES_A_CYCLE]:
+            yield Job(PUT_BACK, (id,), self._panel.prepare("requeue", id), REQUEUE)
+
+    def _scan(self, state: Snapshot, head: Block) -> None:
+        """One page of places: the newest, and otherwise the history, once."""
         scanned = range(state.head, state.head) if self._scanned is None else self._scanned
         if scanned.stop < state.head:
             page = range(scanned.stop, min(scanned.stop + MAX_SCAN, state.head))
@@ -70,53 +100,19 @@ class Leftovers:
             page = range(max(scanned.start - MAX_SCAN, 1), scanned.start)
         if page:
             ids = self._panel.read("unfinishedRequests", page.start, len(page), block=head.number)
-            for id in ids[: max(_MOST_WATCHED - len(self._watches), 0)]:
-                self._watches[id] = _Watch()
+            self._watched |= dict.fromkeys(ids)
+            for id in sorted(self._watched)[:-_MOST_WATCHED]:  # left to their owners
+                del self._watched[id]
             scanned = range(min(scanned.start, page.start), max(scanned.stop, page.stop))
         self._scanned = range(min(scanned.start, state.head), min(scanned.stop, state.head))
 
-        price = self._panel.rates.price(head.base_fee or 0)
-        hopeful = []
-        for id, watch in self._watches.items():
-            if watch.standing is None or next_step(watch.standing, state, price):
-                hopeful.append((id, watch))
+    def _read(self, ids: Sequence[int], head: Block) -> Iterator[Standing]:
+        standings = self._panel.standings(ids, head.number) if ids else {}
+        for id in ids:
+            standing = standings.get(id)
+            if standing is not None and (standing.set_aside or standing.has_failed):
+                self._watched[id] = standing
+                yield standing
             else:
-                watch.due_since = None
-        for id, watch in hopeful[:_READS_A_BLOCK]:
-            if watch.read_at != head:
-                self._read(id, watch, head)
-        return bool(hopeful)
-
-    def jobs(self, view: View) -> Iterator[Job]:
-        head, now = view.moment.head, self._panel.chain.transport.monotonic()
-        price = self._panel.rates.price(head.base_fee or 0)
-        spendable = view.balance - gas_reserve(view.tariff, self._policy)
-        for id, watch in self._watches.items():
-            standing = watch.standing
-            if watch.read_at != head or standing is None or standing.entry is None:
-                continue
-            if (step := next_step(standing, view.state, price)) is None:
-                continue
-            watch.due_since = now if watch.due_since is None else watch.due_since
-            delay = view.rank(id) * view.turn_seconds if self._policy.takes_turns else 0
-            work = call_back_work(standing.entry) if step == CALL_BACK else REQUEUE
-            spendable -= view.tariff.cost(work)
-            if (
-                now - watch.due_since >= delay
-                and (step, id) not in view.in_flight
-                and spendable > 0
-            ):
-                function = "callBack" if step == CALL_BACK else "requeue"
-                yield Job(step, (id,), self._panel.prepare(function, id), work)
-
-    def _read(self, id: int, watch: _Watch, head: Block) -> None:
-        try:
-            standing = self._panel.standing(id, head.number)
-        except Reverted:
-            del self._watches[id]  # a reorg took it
-            return
-        if standing.set_aside or (standing.status is Status.FAILURE and not standing.cancelled):
-            watch.standing, watch.read_at = standing, head
-        else:
-            del self._watches[id]
-            self._finished.append(id)
+                del self._watched[id]
+                self._finished.append(id)

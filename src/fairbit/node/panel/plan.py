@@ -32,10 +32,9 @@ class Plan:
 
 def deliverable(state: Snapshot, in_hand: Mapping[int, int], now: int) -> int:
     """How many places could be answered in the next block."""
-    if state.absent or not state.roster:
-        return len(state.in_play)
-    if state.deadline is not None and now >= state.deadline:
-        return min(map(state.first_unopened, state.roster)) - state.head
+    is_too_late = state.deadline is not None and now >= state.deadline
+    if is_too_late or state.absent or not state.roster:
+        return state.landed
     return min(in_hand.values()) - state.head
 
 

@@ -54,7 +54,7 @@ def gas_reserve(tariff: Tariff, policy: Policy) -> int:
 def is_due(state: Snapshot, member: int, wishes: Wishes, last: Market | None) -> bool:
     """Whether `decide` may find anything to do, going by the market as it was last read."""
     seat = state.seats[member]
-    if last is None or _review_after(state) is not None or _should_withdraw(seat, last, False):
+    if last is None or state.review_after is not None or _should_withdraw(seat, last, False):
         return True
     if seat.seating is not Seating.SEATED:
         return wishes.seat
@@ -82,7 +82,7 @@ def decide(view: View, policy: Policy, wishes: Wishes) -> tuple[list[Step], str 
         if _needs_stake(state.terms, seat) and is_worth_it and not obstacle:
             steps.append(Step(TOP_UP, amount))
 
-    after = _review_after(state)
+    after = state.review_after
     if after is not None and view.now > after + view.rank(0) * view.turn_seconds * bool(after):
         steps.append(Step(REVIEW))
     if _should_withdraw(seat, view, obstacle is not None):
@@ -108,14 +108,6 @@ def _needs_stake(terms: PanelTerms, seat: Seat) -> bool:
 def _needs_chain(state: Snapshot, seat: Seat, wishes: Wishes) -> bool:
     is_wanted = wishes.new_chain or seat.spare_links(state.tail) <= RENEW_AT
     return is_wanted and state.head >= seat.since
-
-
-def _review_after(state: Snapshot) -> int | None:
-    """When a review would next start a member's window, or drop one."""
-    seats = [state.seats[member] for member in state.seated]
-    if any(not s.short_since and s.spare_links(state.tail) < MAX_ROUND for s in seats):
-        return 0
-    return min((s.short_since + state.terms.window for s in seats if s.short_since), default=None)
 
 
 def _should_withdraw(seat: Seat, market: Market, in_need: bool) -> bool:

@@ -46,7 +46,7 @@ class Member:
     """Once it has no seat, the first place that does not name it."""
     short_since: int | None = None
     poor: bool = False
-    """Whether it is short, and needs a top-up."""
+    """Whether it is short because of a late fee."""
 
     def is_needed(self, head: int) -> bool:
         queued = self.seating is not Seating.FORFEITED and head < self.until
@@ -100,9 +100,8 @@ class Member:
         is_short = self.stake - self.debt < self.terms.least_stake
         if self.debt >= self.terms.late_fee:
             self._strike(tail, now)
-        elif is_short and self.seating is Seating.SEATED:
-            self.poor = True
-            self.short_since = now if self.short_since is None else self.short_since
+        elif is_short and self.seating is Seating.SEATED and not self.poor:
+            self.poor, self.short_since = True, now
 
     def forfeit(self, damages: int, tail: int, now: int) -> None:
         self.stake -= 2 * damages
@@ -117,8 +116,6 @@ class Member:
         if self.stake >= self.terms.least_stake + self.debt + self.fee_for_shortness(now):
             self._end_shortness(now)
             self._collect(needed=True)
-        else:
-            self.poor = True
 
     def review(self, tail: int, now: int) -> None:
         if self.short_since is not None:
@@ -132,8 +129,11 @@ class Member:
         self.seating, self.until = seating, tail
 
     def fee_for_shortness(self, now: int) -> int:
-        """Requests are refused meanwhile, which costs as any other delay does."""
-        return 0 if self.short_since is None else self.terms.fee_for(now - self.short_since)
+        """Requests are refused meanwhile. A lack of links is free all the same, since a stake
+        depends only on its member's posts."""
+        if self.short_since is None or not self.poor:
+            return 0
+        return self.terms.fee_for(now - self.short_since)
 
     def _strike(self, tail: int, now: int) -> None:
         self.unseat(Seating.FORFEITED, tail, now)
