@@ -68,9 +68,9 @@ def test_a_callback_cannot_reenter_whatever_moves_the_queue_or_a_stake(evm, pupp
         if through == "cancel" and item["name"] in ("leave", "renewChain"):
             continue  # it has lost its seat, and is refused for that
         args = [puppet.address if kind == "address" else 1 for kind in get_abi_input_types(item)]
+        args = [[id]] if item["name"] == "callBackBatch" else args
         with evm.rolled_back():
-            args = [[id]] if item["name"] == "callBackBatch" else args
-        puppet.reenter_when_paid(panel.contract, item["name"], *args)
+            puppet.reenter_when_paid(panel.contract, item["name"], *args)
             panel.send(call, puppet.address, gas=3_000_000)
             assert puppet.reentries() == [INSIDE], item["name"]
 
