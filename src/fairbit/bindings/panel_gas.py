@@ -103,7 +103,7 @@ def choose_panel_rates(tariff: Tariff, terms: PanelTerms, tip: int | None) -> Pa
     lone = delivery_work(members, 1)
     if tip is None:
         # A contract cannot see the L1 data fee, so it is counted as part of the tip.
-        tip = tariff.tip + ceil_div(tariff.l1_fee(lone), tariff.gas(lone))
+        tip = tariff.tip + ceil_div(tariff.extra_fee(lone), tariff.gas(lone))
     # Each member's 2 * cover, for as long as a round can hold it.
     locked = 2 * members * (terms.patience + terms.window)
     interest = INTEREST_SCALE * locked * CAPITAL_PERCENT_A_YEAR // (100 * YEAR)

@@ -23,7 +23,7 @@ def choose_rates(tariff: Tariff, seconds: int, tip: int | None, round_cover: int
     seat_gas = tariff.gas(SEAT)
     if tip is None:
         # A contract cannot see the L1 data fee, so it is counted as part of the tip.
-        tip = tariff.tip + ceil_div(tariff.l1_fee(SEAT), seat_gas)
+        tip = tariff.tip + ceil_div(tariff.extra_fee(SEAT), seat_gas)
     free_gas = Tariff(None, 0)
     return Rates(
         tip=max(tip, 1),

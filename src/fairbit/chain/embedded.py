@@ -47,6 +47,9 @@ class EmbeddedChain:
         self._now += BLOCK_TIME
         self._open_block()
 
+    def each(self) -> list["EmbeddedChain"]:
+        return [self]
+
     def rotate(self) -> None:
         """There is only one endpoint."""
 

@@ -11,10 +11,14 @@ from fairbit.errors import FairbitError
 class Cause(Enum):
     NONCE_USED = auto()
     UNDERPRICED = auto()
+    TOO_DEAR = auto()
+    """The endpoint caps what a transaction may offer in all."""
     DUPLICATE = auto()
     NO_FUNDS = auto()
     TRY_LATER = auto()
     OUT_OF_QUOTA = auto()
+    PRUNED = auto()
+    """The endpoint no longer has that part of the history. Another may."""
     REVERTED = auto()
     OTHER = auto()
 
@@ -36,7 +40,13 @@ _TEXTS = {
         "less than block base fee",
         "too low for the next block",
         "feetoolow",
+        "gas price below",
+        "priority fee below minimum",
+        "transaction fee too low",
+        "existing transaction had higher priority",
     ),
+    Cause.TOO_DEAR: ("exceeds the configured cap",),
+    Cause.PRUNED: ("pruned history unavailable",),
     Cause.NO_FUNDS: (
         "insufficient funds",
         "insufficientfunds",
@@ -51,11 +61,14 @@ _TEXTS = {
         "compute units per second",
         "indexing is in progress",
         "txpool is full",
+        "sequencer temporarily not available",
         # A backend behind a balancer that has not yet seen the block.
         "header not found",
         "unknown block",
         "block not found",
         "blockoutofrange",
+        "request beyond head block",
+        "block requested not found",
     ),
 }
 

@@ -12,6 +12,7 @@ from eth_utils.crypto import keccak
 from fairbit.amounts import ceil_div
 from fairbit.chain.failures import Cause, RpcError
 from fairbit.chain.rpc import Block, Call, Chain
+from fairbit.errors import FairbitError
 
 MAX_TRANSACTION_GAS = 2**24  # EIP-7825
 
@@ -49,6 +50,10 @@ _L1_FEE_ORACLES = (
     "0x420000000000000000000000000000000000000F",  # OP Stack
     "0x5300000000000000000000000000000000000002",  # Scroll
 )
+_OPERATOR_FEE_SELECTOR = keccak(text="getOperatorFee(uint256)")[:4]
+_MEGAGAS = 10**6
+# Monad and its test network. No call tells, and `contracts/service/callbacks.vy` has the same list.
+_CHARGE_THE_LIMIT = (143, 10143)
 _L1_FEE_SELECTOR = keccak(text="getL1Fee(bytes)")[:4]
 # Like secrets and commitments, this sample cannot be compressed.
 _L1_SAMPLE = b"".join(keccak(bytes([i])) for i in range(16))
@@ -62,6 +67,11 @@ class Tariff:
     storage_percent: int = 100
     transaction_gas: int = 21_000
     l1_fee_per_byte: int = 0
+    operator_fee: int = 0
+    """The OP Stack's, for each transaction."""
+    operator_fee_per_megagas: int = 0
+    charges_limit: bool = False
+    """Whether a transaction pays for its gas limit, and not for the gas that it uses."""
 
     @property
     def price(self) -> int:
@@ -71,16 +81,33 @@ class Tariff:
         storage = ceil_div(work.storage_gas * self.storage_percent, 100)
         return storage + work.other_gas + work.transactions * self.transaction_gas
 
-    def l1_fee(self, work: Work) -> int:
-        return work.data_bytes * self.l1_fee_per_byte
+    def extra_fee(self, work: Work) -> int:
+        """What a rollup charges besides gas."""
+        operator = ceil_div(self.gas(work) * self.operator_fee_per_megagas, _MEGAGAS)
+        operator += work.transactions * self.operator_fee
+        return work.data_bytes * self.l1_fee_per_byte + operator
 
     def cost(self, work: Work) -> int:
-        return self.gas(work) * self.price + self.l1_fee(work)
+        return self.gas(work) * self.price + self.extra_fee(work)
 
 
 def largest_gas(head: Block) -> int:
     """For one transaction. One that needs most of a block would wait for an empty one."""
     return min(MAX_TRANSACTION_GAS * 2 // 3, head.gas_limit // 2)
+
+
+def gas_limit(estimate: int, wanted: int, head: Block) -> int:
+    """As much of `wanted` as a transaction may carry.
+
+    EIP-7825's cap binds only execution once state is priced apart (EIP-8037), and an estimate
+    above it shows such a chain. A limit under the estimate would burn its gas for nothing.
+    """
+    cap = head.gas_limit if estimate > MAX_TRANSACTION_GAS else MAX_TRANSACTION_GAS
+    if estimate > head.gas_limit:
+        raise FairbitError(
+            f"a transaction needs {estimate:,} gas, and this chain's blocks hold {head.gas_limit:,}"
+        )
+    return min(max(wanted, estimate), cap, head.gas_limit)
 
 
 class Meter:
@@ -112,6 +139,15 @@ class Meter:
             return
         if self._measured_at is None:
             self._oracle = next((a for a in _L1_FEE_ORACLES if self._chain.code(a)), None)
+        fixed, with_gas = (
+            self._ask_oracle(_OPERATOR_FEE_SELECTOR + gas.to_bytes(32)) for gas in (0, _MEGAGAS)
+        )
+        self._schedule = replace(
+            self._schedule,
+            operator_fee=fixed,
+            operator_fee_per_megagas=max(with_gas - fixed, 0),
+            charges_limit=self._chain.id in _CHARGE_THE_LIMIT,
+        )
         self._measured_at = now
         try:
             stored, empty, transfer = (
@@ -125,15 +161,18 @@ class Meter:
         except RpcError:
             return  # some chains allow no creation, and some estimate nothing for an empty account
         percent = max((stored - empty) * 100 // FRESH_SLOT.storage_gas, 100)
-        self._schedule = Tariff(None, 0, percent, transfer)
+        self._schedule = replace(self._schedule, storage_percent=percent, transaction_gas=transfer)
 
     def _l1_fee(self) -> int:
+        fee = self._ask_oracle(_L1_FEE_SELECTOR + encode(["bytes"], [_L1_SAMPLE]))
+        return ceil_div(fee, len(_L1_SAMPLE))
+
+    def _ask_oracle(self, data: bytes) -> int:
         if self._oracle is None:
             return 0
         try:
-            call = Call(self._oracle, _L1_FEE_SELECTOR + encode(["bytes"], [_L1_SAMPLE]))
-            return ceil_div(int.from_bytes(self._chain.call(call)[:32]), len(_L1_SAMPLE))
+            return int.from_bytes(self._chain.call(Call(self._oracle, data))[:32])
         except RpcError as error:
             if error.cause is not Cause.REVERTED:
                 raise
-            return 0  # another contract lives at that address
+            return 0  # it is older than that fee, or another contract lives at its address

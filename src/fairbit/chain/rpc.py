@@ -49,7 +49,7 @@ class Receipt:
     block_number: int
     gas_used: int
     cost: int
-    """All that the transaction paid, the L1 data fee included."""
+    """All that the transaction paid, a rollup's own fees included."""
     contract: str | None
     logs: tuple[Log, ...]
 
@@ -162,7 +162,7 @@ class Chain:
             succeeded=to_int(reply.get("status")) == 1,
             block_number=to_int(reply["blockNumber"]),
             gas_used=gas_used,
-            cost=gas_used * price + to_int(reply.get("l1Fee") or "0x0"),
+            cost=gas_used * price + _rollup_fees(reply, gas_used),
             contract=to_checksum_address(contract) if contract else None,
             logs=tuple(_log(entry) for entry in reply.get("logs") or ()),
         )
@@ -174,6 +174,18 @@ def _explaining(call: Call) -> Iterator[None]:
         yield
     except Reverted as error:
         raise Reverted(call.errors.get(error.data[:4], error.reason), error.data) from None
+
+
+def _rollup_fees(receipt: dict[str, Any], gas_used: int) -> int:
+    l1_fee, scalar, constant = (
+        to_int(receipt.get(name) or "0x0")
+        for name in ("l1Fee", "operatorFeeScalar", "operatorFeeConstant")
+    )
+    # The OP Stack's Jovian upgrade changed the scalar's unit, and added this field.
+    is_jovian = receipt.get("daFootprintGasScalar") is not None
+    return (
+        l1_fee + constant + (gas_used * scalar * 100 if is_jovian else gas_used * scalar // 10**6)
+    )
 
 
 def _tag(block: int | None) -> str:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -11,7 +12,7 @@ from fairbit.errors import FairbitError
 
 MAX_ENDPOINTS = 16
 # Failures that are the endpoint's own, so that another may do better.
-_LOCAL = (Cause.TRY_LATER, Cause.OUT_OF_QUOTA, Cause.OTHER)
+_LOCAL = (Cause.TRY_LATER, Cause.OUT_OF_QUOTA, Cause.PRUNED, Cause.TOO_DEAR, Cause.OTHER)
 _SHORTEST_REST = 0.25
 _LONGEST_REST = 60.0
 _QUOTA_REST = 600.0
@@ -22,6 +23,9 @@ class Transport(Protocol):
     """A chain's JSON-RPC, and the time in which it runs."""
 
     def request(self, method: str, params: list[Any], *, retry: bool = True) -> Any: ...
+
+    def each(self) -> "Sequence[Transport]":
+        """One for each endpoint alone, to ask in turn for history that some have dropped."""
 
     def broadcast(self, raw: bytes) -> None: ...
 
@@ -98,6 +102,12 @@ class HttpTransport:
         except RpcError as error:
             if error.cause is not Cause.DUPLICATE:
                 raise
+
+    def each(self) -> Sequence[Transport]:
+        singles = [copy(self) for _ in self._routes]
+        for single, route in zip(singles, sorted(self._routes, key=self._is_resting), strict=True):
+            single._routes = [route]
+        return singles
 
     def rotate(self) -> None:
         self._routes.sort(key=lambda route: route is self._answering)

@@ -6,7 +6,7 @@ from fairbit.amounts import format_amount
 from fairbit.chain.bids import Bid
 from fairbit.chain.clock import Clock, Moment
 from fairbit.chain.failures import Cause, RpcError
-from fairbit.chain.fees import MAX_TRANSACTION_GAS, Meter, Work
+from fairbit.chain.fees import Meter, Work, gas_limit
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Call, Chain, Receipt
 from fairbit.errors import FairbitError
@@ -37,10 +37,12 @@ class Wallet:
         self.require(call.value)
         head = self.chain.block()
         tariff = self.meter.read(head)
-        estimate = max(self.chain.estimate_gas(call, self.address) * 5 // 4, least_gas)
-        gas = min(estimate, MAX_TRANSACTION_GAS, head.gas_limit)
+        estimate = self.chain.estimate_gas(call, self.address)
+        margin = estimate // (10 if tariff.charges_limit else 4)
+        gas = gas_limit(estimate, max(estimate + margin, least_gas), head)
         bid = Bid.market(tariff)
-        self.require(call.value + gas * bid.cap + tariff.l1_fee(Work(data_bytes=len(call.data))))
+        work = Work(other_gas=gas, data_bytes=len(call.data), transactions=1)
+        self.require(call.value + gas * bid.cap + tariff.extra_fee(work))
         receipt = self._see_mined(call, gas, bid)
         if not receipt.succeeded:
             raise FairbitError(
@@ -85,7 +87,7 @@ class Wallet:
         try:
             self.chain.transport.broadcast(raw)
         except RpcError as error:
-            if error.cause in (Cause.NO_FUNDS, Cause.OTHER, Cause.OUT_OF_QUOTA):
+            if error.cause in (Cause.NO_FUNDS, Cause.OTHER, Cause.OUT_OF_QUOTA, Cause.TOO_DEAR):
                 return error
         return None
 

@@ -22,7 +22,7 @@ def affordable(job: Job, market: Market, gas: int, free: int) -> int:
     tariff, included = market.tariff, {(job.step, id) for id in job.ids}
     owed = sum((work for step, work in market.owed.items() if step not in included), Work())
     usual = Bid.market(tariff).cap
-    spare = free - tariff.gas(owed) * usual - tariff.l1_fee(owed)
+    spare = free - tariff.gas(owed) * usual - tariff.extra_fee(owed)
     return max(spare // gas, min(free // gas, usual))
 
 

@@ -106,7 +106,7 @@ class Outbox:
             return False
         gas = self._gas_limit(job, market)
         promised = sum(slot.cost for slot in self._slots.values() if slot.job is not None)
-        fixed = job.call.value + market.tariff.l1_fee(job.work)
+        fixed = job.call.value + market.tariff.extra_fee(job.work)
         means = bidding.affordable(job, market, gas, market.balance - promised - fixed)
         if means < (market.tariff.base_fee or 0):
             if self._poor_at != market.moment.head:
