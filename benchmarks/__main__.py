@@ -19,6 +19,7 @@ NAMES = (
     "panel_gas",
     "panel_load",
     "panel_soak",
+    "glamsterdam_gas",
     "selection_gas",
     "dev_latency",
     "draw_list",

@@ -69,14 +69,14 @@ def measure() -> Measurement:
         repeats = PROOFS // BATCH
         return Measurement(
             one_consumer=Curve(
-                {size: _cost(fairbit, [ours[:1] * size]) for size in SIZES},
-                _cost(unbatched, [theirs[0][:1] * BATCH] * repeats),
-                _cost(batched, [theirs[1][:1] * BATCH] * repeats),
+                {size: cost_of(fairbit, [ours[:1] * size]) for size in SIZES},
+                cost_of(unbatched, [theirs[0][:1] * BATCH] * repeats),
+                cost_of(batched, [theirs[1][:1] * BATCH] * repeats),
             ),
             all_different=Curve(
-                {BATCH: _cost(fairbit, [ours])},
-                _cost(unbatched, [theirs[0]] * repeats),
-                _cost(batched, [theirs[1]] * repeats),
+                {BATCH: cost_of(fairbit, [ours])},
+                cost_of(unbatched, [theirs[0]] * repeats),
+                cost_of(batched, [theirs[1]] * repeats),
             ),
         )
 
@@ -87,7 +87,7 @@ def _warm_consumers(system: System, count: int) -> list[Deployed]:
     return consumers
 
 
-def _cost(system: System, groups: Sequence[Sequence[Deployed]]) -> Cost:
+def cost_of(system: System, groups: Sequence[Sequence[Deployed]]) -> Cost:
     bench = system.bench
     bench.gas.clear()
     for group in groups:

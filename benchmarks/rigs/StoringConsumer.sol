@@ -10,14 +10,16 @@ import {VRFV2PlusClient} from "@chainlink/contracts/src/v0.8/vrf/dev/libraries/V
 contract StoringConsumer is VRFConsumerBaseV2Plus {
     bytes32 private immutable KEY_HASH;
     uint256 private immutable SUBSCRIPTION;
+    uint32 private immutable CALLBACK_GAS;
 
     mapping(uint256 => uint256) public wordOf;
 
-    constructor(address coordinator, bytes32 keyHash, uint256 subscription)
+    constructor(address coordinator, bytes32 keyHash, uint256 subscription, uint32 callbackGas)
         VRFConsumerBaseV2Plus(coordinator)
     {
         KEY_HASH = keyHash;
         SUBSCRIPTION = subscription;
+        CALLBACK_GAS = callbackGas;
     }
 
     function request() external {
@@ -26,7 +28,7 @@ contract StoringConsumer is VRFConsumerBaseV2Plus {
                 keyHash: KEY_HASH,
                 subId: SUBSCRIPTION,
                 requestConfirmations: 3,
-                callbackGasLimit: 100_000,
+                callbackGasLimit: CALLBACK_GAS,
                 numWords: 1,
                 extraArgs: VRFV2PlusClient._argsToBytes(VRFV2PlusClient.ExtraArgsV1(true))
             })

@@ -13,15 +13,19 @@ from benchmarks.rigs.chainlink_proof import ProvingKey
 from benchmarks.rigs.table import Table, address_of
 from fairbit.artifacts.loader import Artifact
 from fairbit.bindings.coordinator import CoordinatorContract
+from fairbit.bindings.panel import PanelContract
 from fairbit.bindings.service import ServiceContract
 from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.chain.fees import Tariff, largest_gas
 from fairbit.chain.rpc import Call, Receipt
+from fairbit.node.panel.secrets import Chains
+from fairbit.protocol.panel.terms import MIN_LINKS
 from tests.rigs.solidity import compile_solidity
 from tests.rigs.testnet import ETHER
 
 PARTICIPANTS = 4
 BATCH = 64
+CALLBACK_GAS = 100_000
 
 _KEY = ProvingKey(int.from_bytes(keccak(text="proving key")))
 _VRF = "@chainlink/contracts/src/v0.8/vrf/dev"
@@ -52,13 +56,15 @@ class Deployed:
         return Call(self.address, selector + encode(types, args))
 
 
-def new_consumer(bench: Table, coordinator: ServiceContract) -> Deployed:
+def new_consumer(
+    bench: Table, coordinator: ServiceContract, callback_gas: int = CALLBACK_GAS
+) -> Deployed:
     """With a funded subscription of its own."""
     send = bench.send
     receipt = send("set-up", _OWNER, coordinator.prepare("createSubscription"))
     id = coordinator.events("SubscriptionCreated", receipt.logs)[0]["subId"]
     source = "fairbit/benchmarks/rigs/StoringConsumer.sol"
-    consumer = Deployed.create(bench, source, coordinator.address, _KEY.hash, id)
+    consumer = Deployed.create(bench, source, coordinator.address, _KEY.hash, id, callback_gas)
     funding = coordinator.prepare("fundSubscriptionWithNative", id, value=100 * ETHER)
     send("set-up", _OWNER, funding)
     send("set-up", _OWNER, coordinator.prepare("addConsumer", id, consumer.address))
@@ -71,8 +77,8 @@ class System(ABC):
         # Chainlink's subscription calls and events are Fairbit's too, so one binding does for both.
         self.coordinator = CoordinatorContract(bench.chain, address)
 
-    def new_consumer(self) -> Deployed:
-        return new_consumer(self.bench, self.coordinator)
+    def new_consumer(self, callback_gas: int = CALLBACK_GAS) -> Deployed:
+        return new_consumer(self.bench, self.coordinator, callback_gas)
 
     def serve(self, consumers: Sequence[Deployed]) -> None:
         """Each makes a request, and all are then answered together."""
@@ -107,6 +113,27 @@ class Fairbit(System):
             call, _ = coordinator.next_delivery(round_, entries, _NODE, Tariff(None, 0), most_gas)
             receipts.append(self.bench.send("deliver", _NODE, call))
         return receipts
+
+
+class ScriptedPanel(System):
+    """It sends what members' nodes would: one delivery."""
+
+    def __init__(self, bench: Table) -> None:
+        self._panel: PanelContract = bench.net.add_panel(PARTICIPANTS).contracts.panel
+        super().__init__(bench, self._panel.address)
+        self._openings = []
+        for member, address in enumerate(self._panel.terms.members):
+            chains = Chains(bytes(32), self._panel.linker(member))
+            link = chains.first_link(1, MIN_LINKS)
+            self._openings.append(chains.openings(1, MIN_LINKS, link, MIN_LINKS) or [])
+            join = ("join", 1, int.from_bytes(link), MIN_LINKS)
+            bench.send("set-up", address, self._panel.prepare(*join, value=3 * ETHER))
+
+    def _answer(self, requests: list[Event]) -> list[Receipt]:
+        state, count = self._panel.snapshot(), len(requests)
+        runs = [openings[state.head - 1 :][:count] for openings in self._openings]
+        call = self._panel.delivery(state.head, count, state.roster, runs)
+        return [self.bench.send("deliver", state.terms.members[0], call)]
 
 
 class Chainlink(System):

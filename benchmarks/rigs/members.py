@@ -21,7 +21,7 @@ BLOCK_GAS = 30_000_000
 # What the panel's prices allow, and what anvil suggests to the nodes.
 TIP: int = GWEI
 USER = address_of("user")
-_REQUEST_GAS = 250_000
+_REQUEST_GAS = 400_000
 _LONGEST_WAIT = 120
 
 
@@ -54,6 +54,7 @@ class Members(Fleet):
         net.deployment.save(net.deployment_file)
         self.panel: PanelContract = net.contracts.panel
         self.consumer = new_consumer(bench, self.panel)
+        net.rpc("anvil_impersonateAccount", USER)
         net.rpc("anvil_setBalance", USER, hex(10**6 * ETHER))
         super().__init__(net, block_time)
         self.contract = self.panel
@@ -76,7 +77,7 @@ class Members(Fleet):
     def send(self, calls: Sequence[Call]) -> None:
         """They tip less than the nodes, so that they are what waits when a block is full."""
         numbers = {"gas": _REQUEST_GAS, "maxPriorityFeePerGas": TIP // 2}
-        numbers["maxFeePerGas"] = 100 * GWEI
+        numbers["maxFeePerGas"] = self.base_fee + TIP // 2  # anvil orders by this
         for call in calls:
             message = {"from": USER, "to": call.to, "data": "0x" + call.data.hex()}
             fields = {name: hex(n) for name, n in (numbers | {"value": call.value}).items()}

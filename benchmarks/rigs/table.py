@@ -29,15 +29,16 @@ class Table:
         self.generator = GeneratorContract(self.chain, net.deployment.generator)
         self.gas: defaultdict[str, list[int]] = defaultdict(list)
         self._funded: set[str] = set()
-        net.rpc("anvil_autoImpersonateAccount", True)
 
     def send(self, step: str, sender: str, call: Call) -> Receipt:
         if sender not in self._funded:
             self._funded.add(sender)
+            self.net.rpc("anvil_impersonateAccount", sender)
             self.net.rpc("anvil_setBalance", sender, hex(10**6 * ETHER))
         message = {"from": sender, "to": call.to, "data": "0x" + call.data.hex()}
-        message |= {"value": hex(call.value), "gas": hex(MAX_TRANSACTION_GAS)}
-        hash = self.net.rpc("eth_sendTransactionSync", message)["transactionHash"]
+        # After Glamsterdam, a creation needs more than any call may use.
+        gas = MAX_TRANSACTION_GAS if call.to else self.chain.block().gas_limit
+        hash = self.net.transact(message | {"value": hex(call.value), "gas": hex(gas)})
         receipt = self.chain.receipt(bytes.fromhex(hash[2:]))
         if (
             receipt is None

@@ -65,11 +65,7 @@ class Testnet:
         for _ in range(5):  # another test may take the port first
             port = free_port()
             self.url = f"http://127.0.0.1:{port}"
-            command = [tool("anvil"), "--port", port, "--hardfork", hardfork, "--accounts", 1]
-            self._anvil = subprocess.Popen(
-                [str(part) for part in (*command, "--quiet", *anvil_flags)],
-                stdout=subprocess.DEVNULL,
-            )
+            self._anvil = self._launch(port, hardfork, anvil_flags)
             wait_until(lambda: self._anvil.poll() is not None or self._is_up(), "anvil starts")
             if self._anvil.poll() is None:
                 return
@@ -89,6 +85,10 @@ class Testnet:
         reply = self._session.post(self.url, json=message, timeout=120).json()
         assert "error" not in reply, reply
         return reply["result"]
+
+    def transact(self, message):
+        """Returns its hash, once it is mined."""
+        return self.rpc("eth_sendTransactionSync", message)["transactionHash"]
 
     def account(self, name, balance=1000 * ETHER):
         if name not in self._funded:
@@ -176,6 +176,19 @@ class Testnet:
         process = Process(folder, arguments, self.environment(account, url) | (env or {}))
         self.processes.append(process)
         return process
+
+    def _launch(self, port, hardfork, flags):
+        command = [
+            tool("anvil"),
+            "--port",
+            port,
+            "--hardfork",
+            hardfork,
+            "--accounts",
+            1,
+            "--quiet",
+        ]
+        return subprocess.Popen(list(map(str, (*command, *flags))), stdout=subprocess.DEVNULL)
 
     def _is_up(self):
         try:

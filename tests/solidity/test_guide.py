@@ -105,7 +105,7 @@ def dice_code(request, tmp_path_factory):
 
 
 def roll(stand, dice, player=OWNER):
-    price = stand.coordinator.functions.quote(1, dice.functions.COVER().call(), 100_000, 10**9)
+    price = stand.coordinator.functions.quote(1, dice.functions.COVER().call(), 200_000, 10**9)
     receipt = stand.send(dice.functions.roll(), player, price.call())
     return events(stand.coordinator, "RandomnessRequested", receipt)[0]["requestId"]
 

@@ -42,7 +42,7 @@ def seat_work(members: int) -> Work:
     """Joining, renewing, topping up, leaving or reviewing."""
     own = FRESH_SLOT * 8 + CHANGED_SLOT * 3 + (READ_SLOT * 6 + CHANGED_SLOT) * members
     review = (FRESH_SLOT * 2 + CHANGED_SLOT * 4 + READ_SLOT * 2) * members + CHANGED_SLOT * 2
-    return _ANNEX + max(own, review, key=lambda work: work.storage_gas)
+    return _ANNEX + max(own, review, key=Tariff(None, 0).gas)
 
 
 def post_work(count: int) -> Work:
@@ -75,7 +75,7 @@ def whole_delivery_work(entries: Sequence[Entry], members: int, *, demanded: boo
     """Enough gas to send, whatever happens. `members` is the size of the roster."""
     # Earnings may outgrow their slot, and a callback is made only with half a delivery to spare.
     largest = delivery_work(MAX_MEMBERS, 1)
-    spare = Work(largest.storage_gas // 2, largest.other_gas // 2) + FRESH_SLOT * members
+    spare = replace(largest, data_bytes=0, transactions=0) // 2 + FRESH_SLOT * members
     work = delivery_work(members, len(entries), demanded=demanded) + spare
     return sum((answer_work(entry, members) for entry in entries), work)
 

@@ -1,5 +1,7 @@
 """Works out a new coordinator's fixed prices from what its chain charges today."""
 
+from dataclasses import replace
+
 from fairbit.amounts import ceil_div
 from fairbit.bindings.coordinator import Rates
 from fairbit.bindings.gas import SEAT, default_fee
@@ -24,10 +26,13 @@ def choose_rates(tariff: Tariff, seconds: int, tip: int | None, round_cover: int
     if tip is None:
         # A contract cannot see the L1 data fee, so it is counted as part of the tip.
         tip = tariff.tip + ceil_div(tariff.extra_fee(SEAT), seat_gas)
+    in_gas = replace(
+        tariff, base_fee=None, tip=1, l1_fee_per_byte=0, operator_fee=0, operator_fee_per_megagas=0
+    )
     free_gas = Tariff(None, 0)
     return Rates(
         tip=max(tip, 1),
-        fee_gas=default_fee(Tariff(None, 1, tariff.storage_percent, tariff.transaction_gas)),
+        fee_gas=default_fee(in_gas),
         interest=default_fee(free_gas, 2 * _INTEREST_SCALE, seconds),
         round_gas=tariff.gas(ROUND_DELIVERY),
         request_gas=tariff.gas(REQUEST_DELIVERY),

@@ -5,6 +5,7 @@ charges for storage today.
 """
 
 from dataclasses import dataclass, replace
+from operator import add
 
 from eth_abi.abi import encode
 from eth_utils.crypto import keccak
@@ -20,32 +21,41 @@ MAX_TRANSACTION_GAS = 2**24  # EIP-7825
 @dataclass(frozen=True)
 class Work:
     storage_gas: int = 0
+    """For new state."""
     other_gas: int = 0
     data_bytes: int = 0
     transactions: int = 0
+    reads: int = 0
+    changes: int = 0
+    """Of slots that are in use, as `reads` is."""
 
     def __add__(self, other: "Work") -> "Work":
-        return Work(
-            self.storage_gas + other.storage_gas,
-            self.other_gas + other.other_gas,
-            self.data_bytes + other.data_bytes,
-            self.transactions + other.transactions,
-        )
+        return Work(*map(add, vars(self).values(), vars(other).values()))
 
     def __mul__(self, n: int) -> "Work":
-        return Work(
-            n * self.storage_gas, n * self.other_gas, n * self.data_bytes, n * self.transactions
-        )
+        return Work(*(n * part for part in vars(self).values()))
+
+    def __floordiv__(self, n: int) -> "Work":
+        return Work(*(ceil_div(part, n) for part in vars(self).values()))
 
 
 FRESH_SLOT = Work(storage_gas=22_100)
-CHANGED_SLOT = Work(storage_gas=5_000)
-READ_SLOT = Work(storage_gas=2_100)
+CHANGED_SLOT = Work(changes=1)
+READ_SLOT = Work(reads=1)
 TRANSACTION = Work(other_gas=5_000, data_bytes=180, transactions=1)
 PAYMENT = Work(other_gas=9_500)
 
-_SSTORE_PROBE = bytes.fromhex("6001600055")  # PUSH1 1, PUSH1 0, SSTORE
-_EMPTY_PROBE = bytes.fromhex("6001600050")  # the same with POP
+# Each probe is a constructor that pushes two words for each of many slots, and then does nothing
+# with them, stores or loads. Many, because an endpoint may estimate 1.5% too high.
+_PROBED_SLOTS = 16
+_IDLE, _STORING, _LOADING = (
+    b"".join(bytes([0x60, 1, 0x60, slot, *opcodes]) for slot in range(_PROBED_SLOTS))
+    for opcodes in ((0x50, 0x50), (0x5B, 0x55), (0x54, 0x01))
+)
+_READ_GAS = 2_100
+_WRITE_GAS = 2_900
+# EIP-8037's price for a new slot's 64 bytes. What such a chain charges beyond it is for any write.
+_STATE_GAS = 64 * 1_530
 _L1_FEE_ORACLES = (
     "0x420000000000000000000000000000000000000F",  # OP Stack
     "0x5300000000000000000000000000000000000002",  # Scroll
@@ -67,6 +77,8 @@ class Tariff:
     storage_percent: int = 100
     transaction_gas: int = 21_000
     l1_fee_per_byte: int = 0
+    read_gas: int = _READ_GAS
+    write_gas: int = _WRITE_GAS
     operator_fee: int = 0
     """The OP Stack's, for each transaction."""
     operator_fee_per_megagas: int = 0
@@ -79,6 +91,7 @@ class Tariff:
 
     def gas(self, work: Work) -> int:
         storage = ceil_div(work.storage_gas * self.storage_percent, 100)
+        storage += (work.reads + work.changes) * self.read_gas + work.changes * self.write_gas
         return storage + work.other_gas + work.transactions * self.transaction_gas
 
     def extra_fee(self, work: Work) -> int:
@@ -150,18 +163,25 @@ class Meter:
         )
         self._measured_at = now
         try:
-            stored, empty, transfer = (
+            idle, storing, loading, transfer = (
                 self._chain.estimate_gas(call, self._sender)
                 for call in (
-                    Call(None, _SSTORE_PROBE),
-                    Call(None, _EMPTY_PROBE),
+                    *(Call(None, p) for p in (_IDLE, _STORING, _LOADING)),
                     Call(self._sender),
                 )
             )
         except RpcError:
             return  # some chains allow no creation, and some estimate nothing for an empty account
-        percent = max((stored - empty) * 100 // FRESH_SLOT.storage_gas, 100)
-        self._schedule = replace(self._schedule, storage_percent=percent, transaction_gas=transfer)
+        stored, loaded = ((gas - idle) // _PROBED_SLOTS for gas in (storing, loading))
+        read = max(loaded // 100 * 100, _READ_GAS)
+        percent = max(ceil_div(stored * 100, FRESH_SLOT.storage_gas), 100)
+        self._schedule = replace(
+            self._schedule,
+            storage_percent=percent,
+            transaction_gas=transfer,
+            read_gas=read,
+            write_gas=max((stored - read - _STATE_GAS) // 100 * 100, _WRITE_GAS),
+        )
 
     def _l1_fee(self) -> int:
         fee = self._ask_oracle(_L1_FEE_SELECTOR + encode(["bytes"], [_L1_SAMPLE]))
