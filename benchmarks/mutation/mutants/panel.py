@@ -15,7 +15,7 @@ STAKES = [
     Mutant("dropped early", "timestamp > short_since +", "timestamp >= short_since +"),
     Mutant("change closes no round", "gate.lineup != before.lineup or ", ""),
     Mutant("shut gate closes no round", " or gate.limit == 0:", ":"),
-    Mutant("shortness is free", "0 if since == 0 else self._late_fee(since)", "0"),
+    Mutant("shortness is free", "self._late_fee(self.members[member].shortSince) if", "0 if"),
     Mutant("late fee rounds down", "late + span - 1) // span", "late) // span"),
 ]
 
@@ -76,9 +76,11 @@ DELIVERY = [
 ]
 
 RECOVERY = [
-    Mutant("called back twice", "    records.flip(requestId, records.SET_ASIDE)\n", ""),
+    Mutant("called back twice", "    records.flip(id, records.SET_ASIDE)\n", ""),
     Mutant("requeued on any roster", "r.survivors & ~queue.gate().lineup == 0", "r.state != 0"),
-    Mutant("anyone cancels", "    requests.require_owner(account)\n", ""),
+    Mutant(
+        "anyone cancels", "require_owner(account)", "require_owner(convert(msg.sender, uint256))"
+    ),
 ]
 
 TARGETS = [
