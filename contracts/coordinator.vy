@@ -245,6 +245,7 @@ def deliver(round: uint256, upTo: uint256, recipient: address) -> uint256:
     rate: uint256 = pricing.bounty_rate(r.price)
     overhead: uint256 = pricing.rates.roundGas // r.size
     total: uint256 = 0
+    charges_limit: bool = callbacks.charges_limit()
     for index: uint256 in range(r.delivered, max(min(upTo, r.size), r.delivered), bound=256):
         r.delivered = unsafe_add(index, 1)
         entry: uint256 = rounds.entry(round, index)
@@ -277,6 +278,8 @@ def deliver(round: uint256, upTo: uint256, recipient: address) -> uint256:
         )
         if not success:
             rounds.flip(round, index, rounds.CALLBACK_FAILED)
+        if charges_limit:
+            used = callback_gas
         # Gas is under 2**42 and the rate under 2**71.
         gas: uint256 = unsafe_add(overhead, pricing.own_gas(words))
         bounty: uint256 = unsafe_mul(rate, unsafe_add(gas, used))

@@ -200,12 +200,16 @@ def _answer(
 
     if c.gas == 0 or status != callbacks.SUCCESS or id != place:
         self._keep(id, entry, status, seed)
+    before: uint256 = msg.gas
     success: bool = c.gas == 0 or callbacks.call_with_few(c, prices.rates.deliveryGas >> 1)
+    start: uint256 = mark
+    if callbacks.charges_limit() and c.gas != 0:
+        start += prices.unused_gas(c.gas, before - msg.gas)
     if not success:
         self._keep(id, entry, status | records.CALLBACK_FAILED, seed)
     # Released first, so that the bounty counts what this costs.
     accounts.release(c.route.account, unspent)
-    bounty: uint256 = min(unsafe_mul(unsafe_sub(mark, msg.gas), price), unspent)
+    bounty: uint256 = min(unsafe_mul(unsafe_sub(start, msg.gas), price), unspent)
     accounts.charge(c.route.account, bounty)
     requests.log_fulfilled(id, seed, c.route.account, unsafe_add(payment, bounty), success)
     return bounty

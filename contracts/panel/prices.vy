@@ -90,6 +90,17 @@ def for_post(entry: uint256) -> uint256:
 
 @internal
 @view
+def unused_gas(limit: uint256, used: uint256) -> uint256:
+    """
+    @dev What a deliverer must send for a callback beyond what that used, with an eighth for
+         the margin on its estimate. It counts only where the limit is charged.
+    """
+    sent: uint256 = limit + limit // 63 + rates.deliveryGas // 2
+    return max(sent + (sent + rates.deliveryGas) // 8, used) - used
+
+
+@internal
+@view
 def surcharge(entry: uint256, rounds: uint256) -> uint256:
     """
     @dev Large covers fill rounds, and a round takes a block. Past the rounds that

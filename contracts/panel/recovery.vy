@@ -137,7 +137,11 @@ def _call_back(id: uint256, fixed: uint256) -> uint256:
     r: records.Record = records.load(id)
     records.flip(id, records.SET_ASIDE)
     c: callbacks.Callback = self._callback(id, r)
-    success: bool = callbacks.call(c, self._margin())[0]
+    success: bool = False
+    used: uint256 = 0
+    success, used = callbacks.call(c, self._margin())
+    if callbacks.charges_limit():
+        mark += prices.unused_gas(c.gas, used)
     if not success:
         records.flip(id, records.CALLBACK_FAILED)
 

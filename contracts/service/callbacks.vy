@@ -101,6 +101,16 @@ def tell_of_failure(route: accounts.Route, id: uint256, limit: uint256, margin: 
 
 @internal
 @view
+def charges_limit() -> bool:
+    """
+    @dev Monad and its test network charge a transaction for its gas limit, so a deliverer
+         pays for all the gas that a callback may use. No opcode tells.
+    """
+    return chain.id == 143 or chain.id == 10143
+
+
+@internal
+@view
 def _require_gas(limit: uint256, margin: uint256) -> uint256:
     """
     @dev A call passes on at most 63/64 of what is left after its own cost. Without
