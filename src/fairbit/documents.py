@@ -11,7 +11,8 @@ from fairbit.client import Result
 from fairbit.draw.reading import ReadList
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.record import Record
-from fairbit.draw.verifying import Verdict
+from fairbit.draw.verifying import CHECKS, Outcome, Verdict
+from fairbit.errors import FairbitError
 from fairbit.panel.overview import Overview
 from fairbit.panel.report import PanelReport
 from fairbit.protocol.panel.terms import PanelTerms
@@ -154,8 +155,13 @@ def draw_document(record: Record) -> Document:
     }
 
 
+def mismatch_document(error: FairbitError) -> Document:
+    return {"verified": False, "outcome": Outcome.FAILED.value, "reason": str(error)}
+
+
 def verdict_document(receipt: Receipt, listed: ReadList, verdict: Verdict) -> Document:
     record = verdict.record
+    unproved: Document = {"seat": None} if verdict.plays_from == "receipt" else {}
     shown = (
         "chain_id",
         "draws",
@@ -167,8 +173,11 @@ def verdict_document(receipt: Receipt, listed: ReadList, verdict: Verdict) -> Do
         "reserves",
     )
     return {
-        "verified": verdict.objection is None,
-        "reason": verdict.objection,
+        "verified": {Outcome.VERIFIED: True, Outcome.FAILED: False}.get(verdict.outcome),
+        "outcome": verdict.outcome.value,
+        "reason": verdict.reason,
+        "checked": [{"check": check, "what": CHECKS[check]} for check in verdict.checked],
+        "unchecked": [vars(gap) | {"what": CHECKS[gap.check]} for gap in verdict.gaps],
         **{name: getattr(receipt, name) for name in shown},
         "spelling": verdict.spelling,
         "notes": listed.notes,
@@ -179,7 +188,8 @@ def verdict_document(receipt: Receipt, listed: ReadList, verdict: Verdict) -> Do
         "witness": record.draw.witness,
         "attempts": [result.id for result in record.attempts],
         "withheld": record.withheld,
-        "participants": [play_document(play) for play in verdict.plays],
+        "participants": [play_document(play) | unproved for play in verdict.plays],
+        "participants_from": verdict.plays_from,
         "trusted": verdict.trusted,
         "caution": verdict.caution,
         "other_draw_count": verdict.other_count,

@@ -65,7 +65,7 @@ def test_nothing_in_the_receipt_is_believed(drawing):
         ({"chain_id": 1}, "is for chain 1"),
         ({"draws": receipt["generator"]}, "is not Fairbit's draws"),
         ({"generator": "0x" + "12" * 20}, "no contract"),
-        ({"version": 2}, "upgrade Fairbit"),
+        ({"version": 3}, "upgrade Fairbit"),
         ({"winners": "everyone"}, "wrong type"),
         ({"winners": [1, 2, 3]}, "list of texts"),
     ]
@@ -139,7 +139,7 @@ def test_it_copes_with_five_block_log_ranges_and_notices_empty_logs(drawing):
         assert drawing.verify(url=proxy.url).code == 0
         assert narrow.struck
         proxy.inject(lambda *_: {"id": 1, "result": []}, "eth_getLogs")
-        assert "0 of the 1 Registered events" in drawing.verify(url=proxy.url).error
+        assert drawing.verify("--json", url=proxy.url).json["participants_from"] == "receipt"
 
 
 def test_with_a_deployment_file_the_draw_must_be_in_that_deployment(drawing):

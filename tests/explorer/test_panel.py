@@ -8,6 +8,7 @@ from tests.explorer.test_routes import visitor
 from tests.rigs.exhibit import chromium, start_explorer
 from tests.rigs.hand_panel import HandPanel
 from tests.rigs.proxy import Proxy, limit_log_range
+from tests.rigs.pruning import PRUNED, all_but_last, prune
 from tests.rigs.testnet import ETHER, Testnet
 
 
@@ -74,6 +75,19 @@ def test_points_are_those_that_the_contract_paid_by(bare_net):
     assert (
         len({divmod(paid, 4 * 256 + won) for paid, won in zip(earnings, points, strict=True)}) == 1
     )
+
+
+@pytest.mark.parametrize("error", [None, PRUNED])
+def test_an_answer_that_one_endpoint_has_pruned_comes_from_another(story, error):
+    net, paths = story.net, [f"/api/panel/requests/{id}" for id in (story.usual, story.penalty)]
+    whole = [visitor(net).get(path).json for path in paths]
+    with Proxy(net.url) as proxy:
+        prune(proxy, all_but_last(proxy, 16)(), error)
+        assert [visitor(net, proxy.url, net.url).get(path).json for path in paths] == whole
+        alone = visitor(net, proxy.url).get(paths[0]).json
+    assert whole[0]["members"]
+    assert (alone["status"], alone["members"]) == ("success", None)
+    assert "logs were not found" in alone["secrets_missing"]
 
 
 def test_with_no_old_state_and_narrow_logs_it_gives_up_and_says_so(story):

@@ -13,11 +13,12 @@ from tests.rigs.crowd import flood
 from tests.rigs.exhibit import HOSTILE, NODES, Exhibit, secret_of
 from tests.rigs.player import play
 from tests.rigs.proxy import Proxy, limit_log_range
+from tests.rigs.pruning import PRUNED, all_but_last, prune, prune_logs
 from tests.rigs.testnet import ETHER, free_port
 
 
-def visitor(net, url=None):
-    return create_app(Contracts(Chain.connect(url or net.url), net.deployment)).test_client()
+def visitor(net, *urls):
+    return create_app(Contracts(Chain.connect(urls or net.url), net.deployment)).test_client()
 
 
 @pytest.fixture
@@ -121,6 +122,33 @@ def test_a_dead_endpoint_gets_a_plain_message_and_missing_logs_only_a_gap(net):
         page = visitor(net, proxy.url).get("/requests/1")
     assert "did not give the logs" in page.text
     assert f"{2**255 + 19:064x}" in page.text
+
+
+def test_what_one_endpoint_has_pruned_comes_from_another_or_is_left_out(exhibit, monkeypatch):
+    net, paths = exhibit.net, [f"/api/requests/{id}" for id in (1, 4, 5)]
+    with Proxy(net.url) as idle:
+        get = visitor(net, idle.url).get
+        get("/api/requests/6")
+        net.rpc("anvil_mine", hex(10))
+        prune(idle, all_but_last(idle, 5))
+        assert get("/api/requests/6").status_code == 200
+    whole = [visitor(net).get(path).json for path in paths]
+    for error in (None, PRUNED):
+        with Proxy(net.url) as proxy:
+            prune(proxy, all_but_last(proxy, 5)(), error)
+            helped, alone = visitor(net, proxy.url, net.url).get, visitor(net, proxy.url).get
+            assert [helped(path).json for path in paths] == whole
+            lost = dict.fromkeys(("participants", "seconds_to_result"))
+            assert alone(paths[0]).json == whole[0] | lost
+            assert alone("/").status_code == 200
+
+    monkeypatch.setattr("fairbit.explorer.addresses.MAX_SNAPSHOT", 1)
+    monkeypatch.setattr("fairbit.explorer.addresses._SEARCH_SECONDS", 1000)
+    made = net.generator.events.Requested.get_logs(from_block=0)[2]["blockNumber"]
+    with Proxy(net.url) as proxy:
+        prune_logs(proxy, made)
+        record = visitor(net, proxy.url).get(f"/api/addresses/{net.account('north').address}")
+    assert [row["id"] for row in record.json["requests"]] == [5, 4, 2, 1]
 
 
 def test_a_reorg_is_not_hidden_by_what_it_remembers(net):

@@ -6,9 +6,9 @@ from itertools import islice
 
 from fairbit.bindings.panel import PanelContract, Standing, members_in
 from fairbit.chain.addresses import checksummed
-from fairbit.chain.failures import Cause, RpcError
-from fairbit.chain.history import History, true_since
-from fairbit.chain.rpc import Block, Log
+from fairbit.chain.failures import RpcError
+from fairbit.chain.history import History, Missing, is_lasting, true_since
+from fairbit.chain.rpc import Block, Call, Log
 from fairbit.protocol.game import output
 from fairbit.protocol.panel.links import LINK_BYTES
 from fairbit.protocol.words import hash_pair
@@ -54,6 +54,24 @@ def find_answer(
     history: History, panel: PanelContract, standing: Standing, head: Block, word: int | None
 ) -> Answer:
     """For a request with an output. `word` is its first, if the state still has that."""
+    partial = [Answer()]
+
+    def read(source: History) -> Answer:
+        answer = _answer_from(source, panel, standing, head, word)
+        if answer.secrets is None:
+            partial.append(answer)
+            raise Missing(answer.gap or _NOT_FOUND)
+        return answer
+
+    try:
+        return history.ask(read)
+    except Missing:
+        return max(partial, key=lambda answer: (answer.seed is not None, answer.block is not None))
+
+
+def _answer_from(
+    history: History, panel: PanelContract, standing: Standing, head: Block, word: int | None
+) -> Answer:
     answer = Answer()
     for page in _pages(history, panel, standing, head):
         for event in panel.events("RandomWordsFulfilled", page):
@@ -74,13 +92,20 @@ def find_origin(history: History, panel: PanelContract, id: int, answer: Answer)
     name = "RandomnessRequested" if is_native else "RandomWordsRequested"
     wanted = [_topic(id)] if is_native else [None, _topic(answer.account)]
     blocks = max(answer.block - _REQUEST_BLOCKS, 0), answer.block
-    pages = history.pages(panel.address, [panel.topic(name), *wanted], *blocks, backwards=True)
-    for page in _some(pages, _REQUEST_PAGES):
-        for event in panel.events(name, page):
-            if event["requestId"] == id:
-                consumer = checksummed(event["consumer" if is_native else "sender"])
-                return Origin(consumer, event.get("callbackGasLimit"), event.get("numWords"))
-    return None
+
+    def read(source: History) -> Origin:
+        pages = source.pages(panel.address, [panel.topic(name), *wanted], *blocks, backwards=True)
+        for page in _some(pages, _REQUEST_PAGES):
+            for event in panel.events(name, page):
+                if event["requestId"] == id:
+                    consumer = checksummed(event["consumer" if is_native else "sender"])
+                    return Origin(consumer, event.get("callbackGasLimit"), event.get("numWords"))
+        raise Missing(_NOT_FOUND)
+
+    try:
+        return history.ask(read)
+    except Missing:
+        return None
 
 
 def _pages(
@@ -89,7 +114,7 @@ def _pages(
     """The newest first. Nothing stored says when a request was answered, but old states do."""
     topics = [[*map(panel.topic, _EVENTS)], _topic(standing.id)]
     try:
-        return iter([panel.chain.logs(panel.address, topics, 0, head.number, retry=False)])
+        return iter([history.chain.logs(panel.address, topics, 0, head.number, retry=False)])
     except RpcError:
         last = true_since(lambda block: panel.snapshot(block).head > standing.place, head.number)
         return _some(history.pages(panel.address, topics, 0, last, backwards=True), _MOST_PAGES)
@@ -100,7 +125,7 @@ def _some(pages: Iterator[list[Log]], most: int) -> Iterator[list[Log]]:
     try:
         yield from islice(pages, most)
     except RpcError as error:
-        if error.cause is not Cause.OTHER:
+        if not is_lasting(error):
             raise
 
 
@@ -129,12 +154,7 @@ def _logged(panel: PanelContract, logs: list[Log]) -> Secrets | None:
 def _from_input(panel: PanelContract, id: int, transaction: bytes) -> Secrets | str:
     """The secrets, or why not. Only a transaction's own call counts: whoever wraps a delivery can
     put a decoy beside it, with other secrets that have the same XOR."""
-    try:
-        call = panel.chain.transaction(transaction) if transaction else None
-    except RpcError as error:
-        if error.cause is not Cause.OTHER:
-            raise
-        call = None
+    call = _transaction(panel, transaction) if transaction else None
     if call is None:
         return _NO_INPUT
     data = call.data
@@ -149,6 +169,22 @@ def _from_input(panel: PanelContract, id: int, transaction: bytes) -> Secrets | 
         member: int.from_bytes(data[start + seat * stride :][:32])
         for seat, member in enumerate(members_in(roster))
     }
+
+
+def _transaction(panel: PanelContract, hash: bytes) -> Call | None:
+    """From any endpoint: the one that has its logs may have dropped its index of transactions."""
+
+    def read(source: History) -> Call:
+        if (call := source.chain.transaction(hash)) is None:
+            raise Missing(_NO_INPUT)
+        return call
+
+    try:
+        return History(panel.chain).ask(read)
+    except RpcError as error:
+        if not is_lasting(error):
+            raise
+        return None
 
 
 def _topic(number: int) -> str:

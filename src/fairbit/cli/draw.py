@@ -12,6 +12,7 @@ from fairbit.cli.options import amount_option, seconds_option
 from fairbit.cli.output import NO_OUTPUT, Narrator, progress, ranked
 from fairbit.deployment.checked import Contracts
 from fairbit.documents import draw_document
+from fairbit.draw.evidence import Evidence, gather_evidence
 from fairbit.draw.lists import read_exclusions, read_list
 from fairbit.draw.organising import Order, Organiser
 from fairbit.draw.reading import Reading, ReadList
@@ -130,7 +131,8 @@ def _run(link: Connection, order: Order, path: Path | None) -> None:
     stem = re.sub(r"\W+", "-", order.title.lower()).strip("-")[:50] or "draw"
     path = path or Path(f"{stem}.{'rehearsal' if rehearsal else 'receipt'}.json")
     contracts, key = _rehearse() if rehearsal else (link.contracts, link.key)
-    _check_target(path, order, None if rehearsal else (contracts.draws.address, key.address))
+    owner = None if rehearsal else (contracts.draws.address, key.address)
+    earlier = _check_target(path, order, owner)
 
     organiser = Organiser(contracts, key, order)
     try:
@@ -150,7 +152,7 @@ def _run(link: Connection, order: Order, path: Path | None) -> None:
         raise typer.Exit(NO_OUTPUT)
 
     receipt = organiser.receipt(record, rehearsal=rehearsal)
-    receipt.save(path)
+    receipt = _save(receipt, path, contracts, earlier)
     link.show(
         receipt.to_json() | {"status": record.last.status.word, "receipt": str(path)},
         {
@@ -167,6 +169,20 @@ def _run(link: Connection, order: Order, path: Path | None) -> None:
         progress("warning: someone withheld, so `fairbit verify` will need --accept-withheld")
 
 
+def _save(receipt: Receipt, path: Path, contracts: Contracts, earlier: Evidence) -> Receipt:
+    """It is written before its evidence is sought, so that nothing in that search can lose it."""
+    if receipt.rehearsal:
+        receipt.save(path)
+        return receipt
+    replace(receipt, evidence=earlier).save(path)
+    evidence, gaps = gather_evidence(contracts, receipt.generator_id, earlier)
+    for gap in gaps:
+        progress(f"warning: the receipt lacks evidence that running this again may add: {gap}")
+    receipt = replace(receipt, evidence=evidence)
+    receipt.save(path)
+    return receipt
+
+
 def _rehearse() -> tuple[Contracts, Key]:
     from fairbit.rehearsal import Rehearsal  # slow to import, and a real draw does not need it
 
@@ -174,15 +190,15 @@ def _rehearse() -> tuple[Contracts, Key]:
     return stage.contracts, stage.users[0]
 
 
-def _check_target(path: Path, order: Order, owner: tuple[str, str] | None) -> None:
-    """Only a rehearsal's receipt, or this very draw's, may be replaced."""
+def _check_target(path: Path, order: Order, owner: tuple[str, str] | None) -> Evidence:
+    """Only a rehearsal's receipt, or this very draw's, may be replaced. Returns its evidence."""
     check_writable(path, "receipt")
     if not path.exists() or path.stat().st_size == 0:
-        return
+        return Evidence()
     try:
         old = Receipt.load(path)
         if old.rehearsal or ((old.draws, old.organiser), old.title) == (owner, order.title):
-            return
+            return old.evidence
     except FairbitError:
         pass
     raise FairbitError(f"{path} exists and is not this draw's receipt: pass another --receipt PATH")

@@ -9,15 +9,30 @@ from fairbit.chain.rpc import Chain
 from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import address_option
-from fairbit.cli.output import ranked
+from fairbit.cli.output import progress, ranked
 from fairbit.deployment.file import Deployment
-from fairbit.documents import verdict_document
+from fairbit.documents import mismatch_document, verdict_document
 from fairbit.draw.lists import read_list
 from fairbit.draw.reading import ReadList
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.rules import normal_title
-from fairbit.draw.verifying import Verdict, refuse_rehearsal, require_deployment, verify_draw
+from fairbit.draw.verifying import (
+    CHECKS,
+    Outcome,
+    Verdict,
+    refuse_rehearsal,
+    require_deployment,
+    verify_draw,
+)
 from fairbit.errors import FairbitError
+
+# The exit status of a draw that these endpoints show to be neither genuine nor false.
+INCONCLUSIVE = 4
+_RESULTS = {
+    Outcome.VERIFIED: "verified: the winners follow from the chain",
+    Outcome.FAILED: "FAILED",
+    Outcome.INCONCLUSIVE: "CANNOT TELL with these endpoints",
+}
 
 
 @connected(signs=False)
@@ -37,7 +52,8 @@ def verify(
 ) -> None:
     """Check a draw's winners against the chain and the list. Needs no key.
 
-    With a deployment file, the draw must also be in that deployment.
+    With a deployment file, the draw must also be in that deployment. The exit status is 4 if the
+    endpoints have too little history to tell.
     """
     try:
         receipt = _load_receipt(receipt_file, file, title, link.deployment_file)
@@ -49,12 +65,15 @@ def verify(
     except FairbitError as error:
         # An endpoint's fault says nothing about the draw.
         if link.as_json and not isinstance(error, RpcError):
-            link.show({"verified": False, "reason": str(error)}, {})
+            link.show(mismatch_document(error), {})
         raise
     link.show(verdict_document(receipt, listed, verdict), _rows(receipt, listed, verdict))
     if verdict.objection:
         remedy = " (--accept-withheld)" if verdict.record.withheld and not accept_withheld else ""
         raise FairbitError(f"the draw does not pass: {verdict.objection}{remedy}")
+    if verdict.outcome is Outcome.INCONCLUSIVE:
+        progress(f"error: cannot tell: {verdict.reason}")
+        raise typer.Exit(INCONCLUSIVE)
 
 
 def _load_receipt(path: Path, other: Path, title: str | None, deployment: Path | None) -> Receipt:
@@ -82,7 +101,14 @@ def _rows(receipt: Receipt, listed: ReadList, verdict: Verdict) -> dict[str, obj
     record = verdict.record
     others = [f"draw {draw.id}: {draw.title}" for draw in verdict.others]
     return {
-        "result": "FAILED" if verdict.objection else "verified: the winners follow from the chain",
+        "result": _RESULTS[verdict.outcome],
+        "checked": [CHECKS[check] for check in verdict.checked] if verdict.gaps else None,
+        "not checked": [
+            line
+            for gap in verdict.gaps
+            for line in (f"{CHECKS[gap.check]}, which needs {gap.needs}", f"  ({gap.why})")
+        ]
+        or None,
         "title": receipt.title,
         "spelt": verdict.spelling,
         "draw": f"{receipt.id} in {receipt.draws} on chain {receipt.chain_id}",
@@ -101,5 +127,5 @@ def _rows(receipt: Receipt, listed: ReadList, verdict: Verdict) -> dict[str, obj
         "burn": f"{format_amount(record.burn)} for each withheld reveal",
         "other draws": [f"{verdict.other_count} by this account in this contract", *others],
         "caution": verdict.caution
-        + ("" if verdict.trusted else ": --trust ADDRESS checks for one"),
+        + ("" if verdict.trusted or verdict.doubts else ": --trust ADDRESS checks for one"),
     }

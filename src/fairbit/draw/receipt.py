@@ -1,24 +1,29 @@
 """The receipt of a draw: what an entrant needs, besides the list, to check it."""
 
 import re
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
+from fairbit.bindings.plays import Claim
 from fairbit.chain.addresses import parse_address
+from fairbit.chain.creations import Create2
 from fairbit.chain.keys import parse_hex32
+from fairbit.draw.evidence import MAX_INIT_BYTES, MAX_PLAYS, Evidence
 from fairbit.draw.reading import Reading
 from fairbit.draw.rules import ALGORITHM, Rules
 from fairbit.errors import FairbitError
 from fairbit.files import decode_text, parse_json_object, read_bytes, write_json
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_RECEIPT_BYTES = 64 * 2**20
+_CONTRACTS = ("generator", "draws")
 T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Receipt:
+    version: int = FORMAT_VERSION
     rehearsal: bool
     chain_id: int
     draws: str
@@ -34,19 +39,24 @@ class Receipt:
     output: int
     winners: list[str]
     reserves: list[str]
+    evidence: Evidence = field(default_factory=Evidence)
+    """Version 1 has none."""
 
     @property
     def rules(self) -> Rules:
         return Rules(len(self.winners), len(self.reserves))
 
     def to_json(self) -> dict[str, Any]:
+        plain = {name: value for name, value in vars(self).items() if name != "evidence"}
         return {
-            "version": FORMAT_VERSION,
+            "version": self.version,
             "algorithm": ALGORITHM,
-            **asdict(self),
+            **plain,
+            "reading": asdict(self.reading),
             "list_hash": "0x" + self.list_hash.hex(),
             "salt": "0x" + self.salt.hex(),
             "output": str(self.output),
+            **(_evidence_json(self.evidence) if self.version > 1 else {}),
         }
 
     def save(self, path: Path) -> None:
@@ -66,13 +76,11 @@ class Receipt:
 
     @classmethod
     def _from_json(cls, document: dict[str, Any]) -> "Receipt":
-        for name, known in (("version", FORMAT_VERSION), ("algorithm", ALGORITHM)):
-            if _field(document, name, int) != known:
+        for name, newest in (("version", FORMAT_VERSION), ("algorithm", ALGORITHM)):
+            if not 1 <= _field(document, name, int) <= newest:
                 raise FairbitError(f'"{name}" is not one that this release knows: upgrade Fairbit')
-        output = _field(document, "output", str)
-        if not re.fullmatch(r"[0-9]{1,78}", output):
-            raise FairbitError('"output" must be a decimal number, in quotes')
         return cls(
+            version=document["version"],
             rehearsal=_field(document, "rehearsal", bool),
             chain_id=_field(document, "chain_id", int),
             draws=parse_address(_field(document, "draws", str)),
@@ -85,9 +93,10 @@ class Receipt:
             list_hash=parse_hex32(_field(document, "list_hash", str), '"list_hash"'),
             salt=parse_hex32(_field(document, "salt", str), '"salt"'),
             generator_id=_field(document, "generator_id", int),
-            output=int(output),
+            output=_word(document, "output"),
             winners=_texts(document, "winners"),
             reserves=_texts(document, "reserves"),
+            evidence=_evidence(document) if document["version"] > 1 else Evidence(),
         )
 
 
@@ -96,6 +105,13 @@ def _field(document: dict[str, Any], name: str, kind: type[T]) -> T:
     if type(value) is not kind:
         raise FairbitError(f'"{name}" is missing or of the wrong type: get the receipt again')
     return value
+
+
+def _word(document: dict[str, Any], name: str) -> int:
+    text = _field(document, name, str)
+    if not re.fullmatch(r"[0-9]{1,78}", text) or int(text) >= 2**256:
+        raise FairbitError(f'"{name}" must be a decimal number of at most 256 bits, in quotes')
+    return int(text)
 
 
 def _texts(document: dict[str, Any], name: str) -> list[str]:
@@ -113,3 +129,51 @@ def _reading(document: dict[str, Any]) -> Reading:
             name = option.name
             options[name] = tuple(_texts(document, name)) if listed else _field(document, name, str)
     return Reading(**options)
+
+
+def _evidence_json(evidence: Evidence) -> dict[str, Any]:
+    plays = [
+        {"address": address, "secret": None if secret is None else str(secret)}
+        for address, secret in evidence.plays or ()
+    ]
+    create2 = {
+        name: {
+            "factory": found.factory,
+            "salt": "0x" + found.salt.hex(),
+            "init_code": "0x" + found.init_code.hex(),
+        }
+        for name, found in evidence.create2.items()
+    }
+    return {"plays": None if evidence.plays is None else plays, "create2": create2}
+
+
+def _evidence(document: dict[str, Any]) -> Evidence:
+    plays = None if document.get("plays") is None else _plays(_field(document, "plays", list))
+    given = {} if document.get("create2") is None else _field(document, "create2", dict)
+    names = (name for name in _CONTRACTS if name in given)
+    return Evidence(plays, {name: _create2(_field(given, name, dict)) for name in names})
+
+
+def _plays(items: list[Any]) -> list[Claim]:
+    if len(items) > MAX_PLAYS or not all(isinstance(item, dict) for item in items):
+        raise FairbitError(
+            f'"plays" must list at most {MAX_PLAYS:,} objects: get the receipt again'
+        )
+    return [
+        (
+            parse_address(_field(item, "address", str)),
+            None if item.get("secret") is None else _word(item, "secret"),
+        )
+        for item in items
+    ]
+
+
+def _create2(document: dict[str, Any]) -> Create2:
+    code = _field(document, "init_code", str)
+    if len(code) > 2 + 2 * MAX_INIT_BYTES or not re.fullmatch(r"0x(?:[0-9a-fA-F]{2})+", code):
+        raise FairbitError(f'"init_code" must be 0x and at most {MAX_INIT_BYTES:,} bytes in hex')
+    return Create2(
+        factory=parse_address(_field(document, "factory", str)),
+        salt=parse_hex32(_field(document, "salt", str), 'a factory\'s "salt"'),
+        init_code=bytes.fromhex(code[2:]),
+    )

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum
 
 from fairbit.bindings.draws import Draw
-from fairbit.bindings.plays import Play, read_plays
+from fairbit.bindings.plays import Play, confirm_plays, read_plays, read_seat
+from fairbit.chain.failures import RpcError
 from fairbit.chain.rpc import Chain
 from fairbit.deployment.checked import Contracts
 from fairbit.deployment.file import Deployment
-from fairbit.deployment.provenance import check_creation
+from fairbit.deployment.provenance import Unproved, check_creation
 from fairbit.draw.entrants import Entrants
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.record import Record, read_record
@@ -16,14 +18,40 @@ from fairbit.draw.rules import normal_title, salted
 from fairbit.errors import FairbitError
 
 MOST_OTHER_DRAWS = 50
+CHECKS = {
+    "code": "that both contracts have Fairbit's code",
+    "generator": "that Fairbit's constructor created the generator",
+    "draws": "that Fairbit's constructor created the draws contract",
+    "list": "that the stored organiser, title, list and rules are these",
+    "winners": "that the winners follow from the stored output",
+    "reveals": "whether anyone withheld, and whether anyone that you trust revealed",
+    "participants": "who the participants were",
+}
+
+
+class Outcome(Enum):
+    VERIFIED = "verified"
+    FAILED = "failed"
+    INCONCLUSIVE = "inconclusive"
+
+
+@dataclass(frozen=True)
+class Gap:
+    """One of the CHECKS that these endpoints did not allow."""
+
+    check: str
+    why: str
+    needs: str
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """A draw whose winners do follow from the chain and the list."""
+    """A draw whose winners do follow from the list and from what the contracts have stored."""
 
     record: Record
     plays: list[Play]
+    plays_from: str | None
+    """`logs` or `receipt`. None if neither names them."""
     other_count: int
     others: list[Draw]
     """The organiser's newest other draws in the same contract."""
@@ -31,6 +59,33 @@ class Verdict:
     """Those of the trusted addresses that revealed."""
     objection: str | None
     """Why it fails all the same."""
+    gaps: list[Gap]
+
+    @property
+    def doubts(self) -> list[Gap]:
+        """The gaps that leave the result open. No condition rests on the participants' names."""
+        return [gap for gap in self.gaps if gap.check != "participants"]
+
+    @property
+    def checked(self) -> list[str]:
+        return [check for check in CHECKS if all(gap.check != check for gap in self.gaps)]
+
+    @property
+    def outcome(self) -> Outcome:
+        if self.objection:
+            return Outcome.FAILED
+        return Outcome.INCONCLUSIVE if self.doubts else Outcome.VERIFIED
+
+    @property
+    def reason(self) -> str | None:
+        if self.outcome is not Outcome.INCONCLUSIVE:
+            return self.objection
+        names = " and the ".join(gap.check for gap in self.doubts)
+        needs = " and ".join(dict.fromkeys(gap.needs for gap in self.doubts))
+        return (
+            f"the winners follow from what is stored, but the creation of the {names} contract"
+            f" could not be checked, so that may be invented: it needs {needs}"
+        )
 
     @property
     def spelling(self) -> str | None:
@@ -40,6 +95,8 @@ class Verdict:
 
     @property
     def caution(self) -> str:
+        if self.doubts:
+            return "a forged contract could show any participants, and any winners"
         if self.trusted:
             return f"{self.trusted[0]}, whom you trust, revealed: the organiser did not play alone"
         return (
@@ -58,13 +115,14 @@ def verify_draw(
 ) -> Verdict:
     """Raises on a mismatch, naming it."""
     contracts = _real_contracts(chain, receipt)
+    gaps = _check_creations(contracts, receipt)
     record = read_record(contracts, receipt.id)
     _check_commitments(record.draw, receipt, entrants)
     _check_winners(record, receipt, entrants)
 
-    plays = read_plays(contracts.generator, record.last.id)
-    trusted = [play.participant for play in plays if play.secret is not None]
-    trusted = [address for address in trusted if address in trust]
+    generator, id = contracts.generator, record.last.id
+    plays, plays_from = _plays(contracts, id, receipt, gaps)
+    trusted = [who for who in dict.fromkeys(trust) if read_seat(generator, id, who).revealed]
     count, newest = contracts.draws.latest_by(record.draw.organiser, MOST_OTHER_DRAWS)
     objection = None
     if record.withheld and not accept_withheld:
@@ -75,7 +133,7 @@ def verify_draw(
     elif trust and not trusted:
         objection = "no participant that you trust revealed a secret in it"
     others = [draw for draw in newest if draw.id != record.draw.id]
-    return Verdict(record, plays, count - 1, others, trusted, objection)
+    return Verdict(record, plays, plays_from, count - 1, others, trusted, objection, gaps)
 
 
 def refuse_rehearsal(receipt: Receipt) -> None:
@@ -98,10 +156,39 @@ def _real_contracts(chain: Chain, receipt: Receipt) -> Contracts:
             f"the receipt is for chain {receipt.chain_id}, and the endpoint serves chain {chain.id}"
         )
     deployment = Deployment(chain_id=chain.id, generator=receipt.generator, draws=receipt.draws)
-    contracts = Contracts(chain, deployment)
-    check_creation(contracts.generator)
-    check_creation(contracts.draws)
-    return contracts
+    return Contracts(chain, deployment)
+
+
+def _check_creations(contracts: Contracts, receipt: Receipt) -> list[Gap]:
+    gaps = []
+    for contract in (contracts.generator, contracts.draws):
+        create2 = receipt.evidence.create2.get(contract.artifact)
+        _require(
+            create2 is None or create2.address == contract.address,
+            f"the receipt's factory, salt and code do not give the {contract.artifact} address",
+        )
+        try:
+            check_creation(contract, create2)
+        except Unproved as error:
+            gaps.append(Gap(contract.artifact, error.why, error.needs))
+    return gaps
+
+
+def _plays(
+    contracts: Contracts, id: int, receipt: Receipt, gaps: list[Gap]
+) -> tuple[list[Play], str | None]:
+    """And where they are from. Logs are preferred, since only they prove the order of the seats."""
+    carried = None
+    if receipt.evidence.plays is not None:
+        carried = confirm_plays(contracts.generator, id, receipt.evidence.plays)
+        _require(carried is not None, "the receipt's plays are not those on the chain")
+    try:
+        return read_plays(contracts.generator, id), "logs"
+    except RpcError as error:
+        if carried is not None:
+            return carried, "receipt"
+        gaps.append(Gap("participants", str(error), "an endpoint that keeps old blocks and logs"))
+        return [], None
 
 
 def _check_commitments(draw: Draw, receipt: Receipt, entrants: Entrants) -> None:

@@ -7,7 +7,8 @@ from fairbit.bindings.generator import MAX_SNAPSHOT, Position
 from fairbit.callbacks.service import Service
 from fairbit.callbacks.subscriptions import find_subscriptions
 from fairbit.chain.failures import RpcError
-from fairbit.chain.rpc import Block
+from fairbit.chain.history import History, Missing
+from fairbit.chain.rpc import Block, Log
 from fairbit.documents import Document, member_document, subscription_document
 from fairbit.explorer.paging import PAGE, newest_id
 from fairbit.explorer.requests import summaries
@@ -80,7 +81,7 @@ def _candidates(
     source: Source, address: str, newest: int, head: Block
 ) -> Iterator[tuple[list[int], int]]:
     """Ids to read, and how far back that takes the search. A busy address fills its page from the
-    first lot. For any other, logs name the rest, where the endpoint allows their whole range."""
+    first lot. For any other, logs name the rest, where the endpoint has their whole range."""
     last = newest
     while last >= 1:
         first = max(last - MAX_SNAPSHOT + 1, 1)
@@ -95,8 +96,16 @@ def _logged_ids(source: Source, address: str, head: Block) -> list[int]:
     generator = source.contracts.generator
     events = [generator.topic("Registered"), generator.topic("Requested")]
     topics = [events, None, f"0x{int(address, 16):064x}"]
+    oldest = [generator.topic("Requested"), f"0x{1:064x}"]
+
+    def read(one: History) -> list[Log]:
+        # Nothing says how many to expect, but an endpoint that has the oldest log has them all.
+        if not one.chain.logs(generator.address, oldest, 0, head.number, retry=False):
+            raise Missing("the endpoint has dropped old logs")
+        return one.chain.logs(generator.address, topics, 0, head.number, retry=False)
+
     try:
-        logs = source.contracts.chain.logs(generator.address, topics, 0, head.number, retry=False)
+        logs = source.history.ask(read)
     except RpcError:
         return []
     return sorted({int.from_bytes(log.topics[1]) for log in logs}, reverse=True)

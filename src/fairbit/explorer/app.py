@@ -16,7 +16,13 @@ from fairbit.callbacks.service import Service
 from fairbit.chain.addresses import parse_address
 from fairbit.chain.failures import RpcError, printable
 from fairbit.deployment.checked import Contracts
-from fairbit.documents import Document, callback_document, draw_document, hexadecimal
+from fairbit.documents import (
+    Document,
+    callback_document,
+    draw_document,
+    hexadecimal,
+    mismatch_document,
+)
 from fairbit.draw.record import read_record
 from fairbit.errors import FairbitError, NotFound, describe_unexpected
 from fairbit.explorer.addresses import address_record
@@ -152,7 +158,7 @@ def _verify(source: Source) -> Document:
     except RpcError:
         raise
     except FairbitError as error:
-        return {"verified": False, "reason": str(error)}
+        return mismatch_document(error)
 
 
 def _explain_failure(error: Exception) -> ResponseReturnValue:

@@ -11,7 +11,8 @@ from fairbit.bindings.generator import Position
 from fairbit.bindings.plays import Play, find_plays, find_reveals
 from fairbit.callbacks.service import Service
 from fairbit.chain.addresses import ZERO_ADDRESS
-from fairbit.chain.failures import Cause, RpcError
+from fairbit.chain.failures import RpcError
+from fairbit.chain.history import History, Missing, is_lasting
 from fairbit.chain.rpc import Block
 from fairbit.client import read_result, result_of
 from fairbit.documents import Document, play_document, request_document
@@ -94,7 +95,7 @@ def _tolerating_missing_logs() -> Iterator[None]:
     try:
         yield
     except RpcError as error:
-        if error.cause is not Cause.OTHER:
+        if not is_lasting(error):
             raise
 
 
@@ -128,11 +129,15 @@ def _started(
     """The event with which `contract` made this request."""
     made_at, history = position.terms.requested_at, source.history
     blocks = history.first_block_from(made_at, head), history.first_block_from(made_at + 1, head)
-    for page in history.pages(contract.address, [contract.topic(event)], *blocks):
-        for fields in contract.events(event, page):
-            if fields["generatorId"] == position.id:
-                return fields
-    raise RpcError(f"the endpoint has no logs for request {position.id}")
+
+    def read(one: History) -> dict[str, Any]:
+        for page in one.pages(contract.address, [contract.topic(event)], *blocks):
+            for fields in contract.events(event, page):
+                if fields["generatorId"] == position.id:
+                    return fields
+        raise Missing(f"the endpoint has no logs for request {position.id}")
+
+    return history.ask(read)
 
 
 def _round(source: Source, position: Position, head: Block, first: int) -> Document:

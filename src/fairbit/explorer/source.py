@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
+from fairbit.chain.failures import RpcError
 from fairbit.chain.history import History
 from fairbit.chain.rpc import Block
 from fairbit.deployment.checked import Contracts
@@ -20,9 +21,8 @@ class Source:
 
     def head(self) -> Block:
         """Forgets everything if the chain has been reorganised or restarted."""
-        chain, last = self.contracts.chain, self._head
-        head = chain.block()
-        if last is not None and not chain.descends(head, last):
+        head = self.contracts.chain.block()
+        if not self._continues(head):
             self._forget()
         self._head = head
         return head
@@ -41,6 +41,12 @@ class Source:
         if len(self.final_times) >= _REMEMBERED:
             self.final_times.clear()
         self.final_times[id] = time
+
+    def _continues(self, head: Block) -> bool:
+        try:
+            return self._head is None or self.contracts.chain.descends(head, self._head)
+        except RpcError:
+            return False  # after a long quiet, the block last seen may have been pruned
 
     def _forget(self) -> None:
         self.history = History(self.contracts.chain)

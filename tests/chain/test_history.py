@@ -1,0 +1,44 @@
+import pytest
+
+from fairbit.chain.history import History
+from fairbit.chain.rpc import Chain
+from tests.rigs.proxy import Proxy
+from tests.rigs.pruning import PRUNED, prune_blocks
+from tests.rigs.testnet import Testnet, free_port
+
+HEAD = 600
+
+
+@pytest.fixture(scope="module")
+def net(tmp_path_factory):
+    with Testnet(tmp_path_factory.mktemp("history")) as net:
+        net.rpc("anvil_mine", hex(HEAD), hex(2))
+        yield net
+
+
+def locate(net, number, *urls, early=0):
+    time = int(net.rpc("eth_getBlockByNumber", hex(number), False)["timestamp"], 16)
+    chain = Chain.connect(urls)
+    return History(chain).locate(time - early, chain.block())
+
+
+@pytest.mark.parametrize("age", [0, 1, 9, 65, 130, 300, 513, HEAD])
+def test_the_search_reads_no_block_much_older_than_the_one_sought(net, age):
+    with Proxy(net.url) as proxy:
+        for early in (0, 1):
+            assert locate(net, HEAD - age, proxy.url, early=early) == (HEAD - age, True)
+    calls = [c for c in proxy.traffic if c.method == "eth_getBlockByNumber" and not c.is_poll]
+    assert HEAD - min(int(call.params[0], 16) for call in calls) <= age + max(age // 4, 8)
+
+
+@pytest.mark.parametrize("error", [None, PRUNED])
+def test_the_search_copes_with_pruned_blocks_and_says_when_it_is_not_exact(net, error):
+    dead = f"http://127.0.0.1:{free_port()}"
+    with Proxy(net.url) as shallow, Proxy(net.url) as deeper:
+        probes = prune_blocks(shallow, 403, error)
+        prune_blocks(deeper, 201, error)
+        assert locate(net, 404, shallow.url) == (404, True)
+        assert probes.struck
+        assert locate(net, 300, shallow.url) == (403, False)
+        assert locate(net, 300, shallow.url, dead, deeper.url) == (300, True)
+        assert locate(net, 100, shallow.url, deeper.url) == (201, False)
