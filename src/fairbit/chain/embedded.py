@@ -98,7 +98,9 @@ class EmbeddedChain:
     def _state(self, tag: str) -> Any:
         return self._backend.chain.get_vm(self._header(tag)).state
 
-    def _block(self, tag: str) -> dict[str, str]:
+    def _block(self, tag: str) -> dict[str, str] | None:
+        if tag.startswith("0x") and to_int(tag) >= self._header("pending").block_number:
+            return None
         header = self._header(tag)
         return {
             "number": hex(header.block_number),

@@ -18,6 +18,10 @@ _LONG_HEX = re.compile(r"(0x)?[0-9a-fA-F]{60,}")
 _HEX = re.compile(r"0x([0-9a-fA-F]{2})*")
 
 
+class Unreachable(RpcError):
+    """The endpoint gave no answer in JSON-RPC, not even a refusal."""
+
+
 class Endpoint:
     def __init__(self, url: str) -> None:
         try:
@@ -84,7 +88,7 @@ class Endpoint:
 
     def _unavailable(self, problem: str) -> RpcError:
         message = f"the endpoint {self.name} {problem}: check that it is up, and --rpc"
-        return RpcError(message, Cause.TRY_LATER)
+        return Unreachable(message, Cause.TRY_LATER)
 
     def _error(self, error: Any, status: int) -> RpcError:
         fields = error if isinstance(error, dict) else {"message": error}

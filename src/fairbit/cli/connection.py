@@ -30,6 +30,12 @@ class Connection:
 
     @cached_property
     def contracts(self) -> Contracts:
+        contracts = self.open()
+        contracts.chain.never_go_back()
+        return contracts
+
+    def open(self) -> Contracts:
+        """For a server, whose reads must never wait."""
         endpoints = options.urls(self.rpc)
         deployment = options.load_deployment(self.deployment_file)
         return Contracts(Chain.connect(endpoints, deployment.chain_id), deployment)

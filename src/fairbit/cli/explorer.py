@@ -20,14 +20,15 @@ def explorer(
     """Serve read-only web pages for a deployment. Needs no key."""
     from fairbit.explorer.server import listening, serve  # no other command needs a web framework
 
+    contracts = link.open()
     try:
-        link.contracts.generator.check_code()
+        contracts.generator.check_code()
     except WrongChain:
         raise
     except RpcError as error:
         progress(f"warning: {error}")
     with suppress(KeyboardInterrupt), listening(host, port) as listener:
-        url = serve(link.contracts, listener)
+        url = serve(contracts, listener)
         link.show({"url": url}, {"explorer": url})
         while True:
             time.sleep(3600)
