@@ -56,6 +56,21 @@ def test_version_1_with_a_panel_opens_whole():
     )
 
 
+def test_version_1_with_a_payee_and_a_poll_opens_whole():
+    assert load_settings(FORMATS / "node-settings-1-payee.toml", {}, {}) == Settings(
+        policy=Policy(pay_to="0x5FbDB2315678afecb367f032d93F642f64180aa3", poll=0.25)
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("pay_to", "0x" + "00" * 20), ("pay_to", "me"), *(("poll", v) for v in ("0", "nan", "61"))],
+)
+def test_a_payee_or_a_poll_that_cannot_work_is_refused(name, value):
+    with pytest.raises(FairbitError, match="is wrong"):
+        load_settings(None, {}, {name: value})
+
+
 def test_a_flag_beats_the_environment_which_beats_the_file(load):
     variables = {
         "FAIRBIT_PEERS": "2",

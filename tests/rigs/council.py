@@ -29,13 +29,15 @@ def _chains(seed, linker):
     return Chains(seed, linker)
 
 
-class _Transport(HttpTransport):
-    def __init__(self, council):
-        super().__init__([council.proxy.url], timeout=120)
-        self._council = council
+class ClockedTransport(HttpTransport):
+    """Its clock is the `time` of its owner."""
+
+    def __init__(self, url, owner):
+        super().__init__([url], timeout=120)
+        self._owner = owner
 
     def monotonic(self):
-        return self._council.time
+        return self._owner.time
 
     def sleep(self, seconds):
         """Only blocks move this clock."""
@@ -105,7 +107,7 @@ class Council:
         own = self.accounts[member]
         policy = Policy(panel=True, standby_for=account and own.address, **policy)
         node = build_node(
-            Chain(_Transport(self)),
+            Chain(ClockedTransport(self.proxy.url, self)),
             replace(self.net.deployment, coordinator=None),
             self.net.account(account).key if account else own.key,
             policy,

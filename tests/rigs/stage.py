@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 
 from fairbit.bindings.generator import GeneratorContract
+from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.node.seats.secrets import Secrets
 from fairbit.node.seed import seed_of
 from fairbit.protocol import Terms
@@ -18,8 +19,8 @@ FEE = ETHER // 10
 COVER = ETHER // 10
 _CARRIERS = (SEND, "eth_call", "eth_estimateGas")
 _STEPS = {
-    GeneratorContract(None, None).prepare(f"{step}Batch", []).data[:4]: step
-    for step in ("register", "reveal", "claim")
+    GeneratorContract(None, None).prepare(f"{step}Batch", [], *payee).data[:4]: step
+    for step, payee in (("register", [ZERO_ADDRESS]), ("reveal", []), ("claim", [ZERO_ADDRESS]))
 }
 
 
@@ -73,7 +74,7 @@ class Stage:
         """Starts a node in an empty folder, and waits until it works."""
         urls = ",".join(proxy.url for proxy in proxies or [self.proxy])
         usual = ("--peers", 1, "--rpc-timeout", 120, "--confirmations", self.confirmations)
-        flags = (*usual, "--json", *flags)
+        flags = (*usual, "--poll", 0.05, "--json", *flags)
         self.node = node = self.net.start("node", *flags, account=account, url=urls, env=env)
         wait_until(lambda: node.events("started") or not node.running, "the node starts")
         assert node.running, node.err

@@ -39,11 +39,17 @@ def claim_work(registered: int) -> Work:
 SEAT = TRANSACTION * 3 + REGISTRATION + reveal_work(2) + claim_work(2) + PAYMENT
 
 
+def with_margin(gas: int) -> int:
+    """The limit that a node sends. `contracts/panel/prices.vy` repays the same eighth."""
+    return gas * 9 // 8
+
+
 def seat_cost(
     tariff: Tariff, deposit: int, seconds: int, percent: int = CAPITAL_PERCENT_A_YEAR
 ) -> int:
     """A participant's gas, and the interest on its deposit while it is locked."""
-    return tariff.cost(SEAT) + deposit * seconds * percent // (100 * YEAR)
+    gas = with_margin(tariff.cost(SEAT)) if tariff.charges_limit else tariff.cost(SEAT)
+    return gas + deposit * seconds * percent // (100 * YEAR)
 
 
 def default_fee(tariff: Tariff, deposit: int = 0, seconds: int = 0) -> int:

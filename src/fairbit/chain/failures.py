@@ -1,5 +1,7 @@
 """What can go wrong with a JSON-RPC call, told apart by the texts that nodes and providers use."""
 
+import re
+from decimal import Decimal
 from enum import Enum, auto
 
 from eth_abi.abi import decode
@@ -45,7 +47,7 @@ _TEXTS = {
         "transaction fee too low",
         "existing transaction had higher priority",
     ),
-    Cause.TOO_DEAR: ("exceeds the configured cap",),
+    Cause.TOO_DEAR: ("exceeds the configured cap", "transaction fee cap exceeded"),
     Cause.PRUNED: ("pruned history unavailable",),
     Cause.NO_FUNDS: (
         "insufficient funds",
@@ -72,6 +74,8 @@ _TEXTS = {
     ),
 }
 
+_FEE_CAP = re.compile(r"configured cap \((\d{1,40}(?:\.\d{1,18})?) (ether|gwei|wei)\)")
+_DECIMALS = {"ether": 18, "gwei": 9, "wei": 0}
 _ERROR_STRING = bytes.fromhex("08c379a0")
 _PANIC = bytes.fromhex("4e487b71")
 
@@ -79,6 +83,12 @@ _PANIC = bytes.fromhex("4e487b71")
 def classify(message: str) -> Cause:
     text = message.lower().replace("unknown transaction", "")  # not a "known transaction"
     return next((c for c, texts in _TEXTS.items() if any(t in text for t in texts)), Cause.OTHER)
+
+
+def stated_fee_cap(message: str) -> int | None:
+    """The wei that a `TOO_DEAR` refusal gives as the endpoint's cap."""
+    found = _FEE_CAP.search(message.lower())
+    return int(Decimal(found[1]).scaleb(_DECIMALS[found[2]])) if found else None
 
 
 class RpcError(FairbitError):

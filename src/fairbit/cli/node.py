@@ -44,7 +44,7 @@ def node(
         Text, _setting("AMOUNT", "All deposits. Default: 50% of funds.")
     ] = None,
     max_daily_loss: Annotated[
-        Text, _setting("AMOUNT", "Stop joining past this. Default: 5% of funds.")
+        Text, _setting("AMOUNT", "Stop routine work past it. Default: 5% of funds.")
     ] = None,
     censorship_cost: Annotated[
         Text, _setting("AMOUNT", "Your estimate for one block. Default: the cost of filling it.")
@@ -60,6 +60,12 @@ def node(
     interest: Annotated[Text, _setting("PERCENT", "Yearly cost of capital. Default: 10.")] = None,
     gas_spike: Annotated[
         Text, _setting("N", "Keep gas to reveal at N times today's price. Default: 20.")
+    ] = None,
+    pay_to: Annotated[
+        Text, _setting("ADDRESS", "Gets all earnings, and returned deposits. Default: the node.")
+    ] = None,
+    poll: Annotated[
+        Text, _setting("SECONDS", "Between looks at the chain. Default: by its block time.")
     ] = None,
     standby_for: Annotated[
         Text, _setting("ADDRESS", "Only reveal for this participant, if it does not.")

@@ -36,6 +36,11 @@ class Setup:
         """The account whose deposits are at stake."""
         return self.policy.standby_for or self.address
 
+    @property
+    def payee(self) -> str:
+        """The account that every payment is sent to."""
+        return self.policy.pay_to or self.address
+
 
 @dataclass(frozen=True)
 class Cycle:
@@ -45,6 +50,8 @@ class Cycle:
     stopping: bool
     market: Callable[[], Market]
     """It costs several calls a block, so an idle duty does not ask."""
+    lag: float = 0.0
+    """As in the market."""
 
 
 class Pace(IntEnum):
@@ -69,6 +76,8 @@ class Standing:
     """Whether to exit now could cost a deposit."""
     held: Mapping[str, int] = field(default_factory=dict)
     """What it is known to hold, counted by kind."""
+    exposure: int = 0
+    """Its deposits, which count among the funds that default caps are a part of."""
     owed: Mapping[Step, Work] = field(default_factory=dict)
     """What it must yet send to keep its deposits."""
     patience: float = float("inf")

@@ -1,4 +1,5 @@
-"""Follows the head of a chain through endpoints that may lag, freeze or reorganise."""
+"""Follows the head of a chain at a pace that suits it, through endpoints that may lag, freeze or
+reorganise."""
 
 from fairbit.chain.clock import Clock, Moment
 from fairbit.chain.rpc import Block, Chain
@@ -7,6 +8,19 @@ from fairbit.chain.rpc import Block, Chain
 _LAG_BLOCKS = 2
 # An endpoint that has shown no new head for this many blocks may have frozen.
 _FROZEN_BLOCKS = 1.5
+
+# Parts of a block's time. The idle one keeps a node under 4 calls a block.
+_IDLE_POLL = 0.55
+_BUSY_POLL = 0.2
+FASTEST_POLL = 0.02
+# To follow every block of a fast chain would use up a provider's quota. A look takes up to 5
+# calls when idle and about 12 when busy, so these seconds keep a node to 2 and 10 a second.
+_IDLE_REST = 3.0
+_BUSY_REST = 1.5
+# The rests are whole up to the first block time, and shrink to nothing at the second.
+_FAST_BLOCK, _SLOW_BLOCK = 0.5, 2.0
+# They also shrink with a deployment's windows, once its longest pause is under this.
+_ROOMY_PAUSE = 5.0
 
 
 class Heads:
@@ -34,3 +48,25 @@ class Heads:
         if moment.quiet > _FROZEN_BLOCKS * min(moment.interval, self._block_time):
             transport.rotate()
         return moment, reorged
+
+    def recall(self) -> Moment:
+        """The present moment, going by the last poll. It makes no call."""
+        return self._clock.recall(self._chain.transport.monotonic())
+
+
+def least_pause(block_time: float, longest: float, *, busy: bool) -> float:
+    """By default. `longest` is the longest pause that every duty allows."""
+    speed = min(max((_SLOW_BLOCK - block_time) / (_SLOW_BLOCK - _FAST_BLOCK), 0.0), 1.0)
+    return (_BUSY_REST if busy else _IDLE_REST) * speed * min(longest / _ROOMY_PAUSE, 1.0)
+
+
+def choose_pause(
+    moment: Moment, block_time: float, longest: float, poll: float | None, *, busy: bool
+) -> float:
+    """Until the next poll. `poll` is the operator's choice."""
+    if poll is None:
+        # A burst of blocks must not leave the node polling fast through the quiet that follows.
+        interval = max(moment.interval, min(moment.quiet, block_time))
+        usual = interval * (_BUSY_POLL if busy else _IDLE_POLL)
+        poll = max(usual, least_pause(block_time, longest, busy=busy))
+    return max(min(poll, longest), FASTEST_POLL)

@@ -92,7 +92,9 @@ class Launch:
             if self._bus is not None:
                 servers.callback(self._bus.close)
             if settings.metrics_port is not None:
-                stale_after = max(3 * self._deployment.block_time, 10)
+                stale_after = max(
+                    3 * self._deployment.block_time, 3 * (settings.policy.poll or 0), 10
+                )
                 metrics = serving_metrics(
                     node, settings.metrics_host, settings.metrics_port, stale_after
                 )

@@ -1,5 +1,6 @@
 """The node's work loop: at each block, ask every duty for its jobs, and send them."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,16 +12,12 @@ from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Block
 from fairbit.errors import describe_unexpected
 from fairbit.node.duty import Cycle, Duty, Gauge, Pace, Setup, Standing
-from fairbit.node.heads import Heads
+from fairbit.node.heads import Heads, choose_pause, least_pause
 from fairbit.node.log import log, warn
 from fairbit.node.sending.job import Job
 from fairbit.node.sending.market import Market
 from fairbit.node.sending.outbox import Outbox
 
-# Parts of a block's time between polls. The idle one keeps a node under 4 calls a block.
-_IDLE_POLL = 0.55
-_BUSY_POLL = 0.2
-_FASTEST_POLL = 0.02
 _FIRST_RETRY_SECONDS = 0.1
 _LONGEST_PATIENCE = 900.0
 
@@ -55,6 +52,9 @@ class Node:
         self._moment: Moment | None = None
         self._market: Market | None = None
         self._accounted_at: Block | None = None
+        self._longest_pause = math.inf
+        self._next_look = -math.inf
+        self._is_over_loss = False
 
     @property
     def finished(self) -> bool:
@@ -72,27 +72,57 @@ class Node:
                 announced = True
             alarm.clear()
             try:
-                pause = self.cycle()
+                pause = self.wake()
                 failures = 0
             except Exception as error:
                 known = isinstance(error, RpcError)
                 warn("cycle_failed", error=str(error) if known else describe_unexpected(error))
-                pause = min(_FIRST_RETRY_SECONDS * 2 ** min(failures, 8), self._block_time / 2)
+                longest = max(self._block_time / 2, self._least_pause)
+                pause = min(_FIRST_RETRY_SECONDS * 2 ** min(failures, 8), longest)
                 failures += 1
             alarm.wait(pause)
+
+    def wake(self) -> float:
+        """A cycle that keeps to the node's pace. If the bus rings the alarm before another look
+        at the chain is due, the node acts on what it last saw."""
+        timer = self._chain.transport
+        if timer.monotonic() < self._next_look:
+            self._work(self._heads.recall())
+            return max(self._next_look - timer.monotonic(), 0)
+        pause = self.cycle()
+        self._next_look = timer.monotonic() + min(pause, self._least_pause)
+        return pause
 
     def cycle(self) -> float:
         """Does what is due, and returns the seconds until it should be called again.
 
         A duty that fails sits out the rest of the cycle, and its error is raised at the end.
         """
-        moment, reorged = self._heads.poll()
+        try:
+            moment, reorged = self._heads.poll()
+            if reorged:
+                warn("reorg", block=moment.head.number)
+                for duty in self._duties:
+                    duty.note_reorg(moment.head)
+            return self._work(moment)
+        except RpcError:
+            self._outbox.note_failed_cycle()
+            raise
+
+    @property
+    def _lag(self) -> float:
+        """Peers are taken to keep the default pace, whatever this node's own."""
+        if not self._setup.policy.takes_turns:
+            return 0.0
+        return least_pause(self._block_time, self._longest_pause, busy=True)
+
+    @property
+    def _least_pause(self) -> float:
+        return min(self._lag, self._setup.policy.poll or math.inf)
+
+    def _work(self, moment: Moment) -> float:
         self._moment = moment
-        if reorged:
-            warn("reorg", block=moment.head.number)
-            for duty in self._duties:
-                duty.note_reorg(moment.head)
-        cycle = Cycle(moment, self.stopping, partial(self._read_market, moment))
+        cycle = Cycle(moment, self.stopping, partial(self._read_market, moment), self._lag)
         failures: dict[Duty, Exception] = {}
 
         def ask(duty: Duty, jobs: Callable[[Cycle], Iterable[Job]]) -> None:
@@ -111,6 +141,7 @@ class Node:
             raise next(iter(failures.values()))
 
         standings = self._standings(moment)
+        self._longest_pause = min((s.longest_pause for s in standings), default=math.inf)
         self.vitals = Vitals(
             at=self._chain.transport.monotonic(),
             block=moment.head.number,
@@ -141,9 +172,22 @@ class Node:
         standings = self._standings(moment)
         # Over a block, and short enough to try several times.
         patience = min(max(1.5 * moment.interval, 1.0), _LONGEST_PATIENCE)
-        self._outbox.expire(min([patience, *(standing.patience for standing in standings)]))
+        patience = min([patience, *(standing.patience for standing in standings)])
+        self._outbox.expire(patience, head.timestamp)
         owed = {step: work for standing in standings for step, work in standing.owed.items()}
-        return replace(self._market, moment=moment, in_flight=self._outbox.in_flight, owed=owed)
+        self._weigh_loss(self._market.balance + sum(standing.exposure for standing in standings))
+        market = self._outbox.inform(self._market)
+        return replace(
+            market, moment=moment, owed=owed, is_over_loss=self._is_over_loss, lag=self._lag
+        )
+
+    def _weigh_loss(self, funds: int) -> None:
+        """No default cap applies to a panel's seat, so against that cap only reverts count here."""
+        policy, totals = self._setup.policy, self.totals
+        loss = totals.daily_waste() if policy.max_daily_loss is None else totals.daily_loss()
+        was_over, self._is_over_loss = self._is_over_loss, loss > policy.daily_loss_cap(funds)
+        if self._is_over_loss and not was_over:
+            warn("routine_work_stopped", reason="the day's loss is over max-daily-loss")
 
     def _account(self, cycle: Cycle) -> None:
         if self._outbox.in_flight:
@@ -153,7 +197,10 @@ class Node:
         self._accounted_at = head
         for nonce, receipt in receipts:
             earned = sum(duty.note_mined(nonce, receipt) for duty in self._duties)
-            self.totals.settle(earned, receipt.cost)
+            if receipt.succeeded:
+                self.totals.settle(earned, receipt.cost)
+            else:
+                self.totals.waste(receipt.cost)
             report = log if receipt.succeeded else warn
             report(
                 "mined" if receipt.succeeded else "reverted",
@@ -163,11 +210,9 @@ class Node:
             )
 
     def _pause(self, moment: Moment, standings: Sequence[Standing]) -> float:
-        pace = max((standing.pace for standing in standings), default=Pace.IDLE)
-        if pace is Pace.AT_ONCE:
+        fastest = max((standing.pace for standing in standings), default=Pace.IDLE)
+        if fastest is Pace.AT_ONCE:
             return 0
-        # A burst of blocks must not leave the node polling fast through the quiet that follows.
-        interval = max(moment.interval, min(moment.quiet, self._block_time))
-        busy = pace is Pace.BUSY or self._outbox.in_flight
-        pause = interval * (_BUSY_POLL if busy else _IDLE_POLL)
-        return max(min([pause, *(s.longest_pause for s in standings)]), _FASTEST_POLL)
+        busy = fastest is Pace.BUSY or bool(self._outbox.in_flight)
+        poll = self._setup.policy.poll
+        return choose_pause(moment, self._block_time, self._longest_pause, poll, busy=busy)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from fairbit.bindings.gas import CAPITAL_PERCENT_A_YEAR
 
+_LOSS_PARTS = 20
+
 
 @dataclass(frozen=True, kw_only=True)
 class Policy:
@@ -21,9 +23,14 @@ class Policy:
     margin: int = 25
     interest: int = CAPITAL_PERCENT_A_YEAR
     gas_spike: int = 20
+    pay_to: str | None = None
+    poll: float | None = None
     standby_for: str | None = None
     panel: bool = False
     """Consent to the panel's terms, which only a `max_daily_loss` that is set can limit."""
     panel_stay: bool = False
     takes_turns: bool = True
     """Not a setting. The nodes of `fairbit dev` run one after another, so they cannot race."""
+
+    def daily_loss_cap(self, funds: int) -> int:
+        return funds // _LOSS_PARTS if self.max_daily_loss is None else self.max_daily_loss

@@ -1,6 +1,7 @@
 """A node's settings. A flag beats the environment, which beats the TOML file."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
@@ -8,13 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from fairbit.amounts import parse_amount
-from fairbit.chain.addresses import parse_address
+from fairbit.chain.addresses import ZERO_ADDRESS, parse_address
 from fairbit.chain.failures import printable
 from fairbit.errors import FairbitError
 from fairbit.files import read_small_file
+from fairbit.node.heads import FASTEST_POLL
 from fairbit.node.policy import Policy
 
 FORMAT_VERSION = 1
+_SLOWEST_POLL = 60
 _PREFIX = "FAIRBIT_"
 # Read elsewhere. Secrets are among them, because they have no place in a file or an argument.
 _OTHER_VARIABLES = (
@@ -77,6 +80,21 @@ def _whole(least: int, most: int) -> Callable[[object], int]:
     return parse
 
 
+def _poll(value: object) -> float:
+    text = str(value).strip()
+    if not (
+        re.fullmatch(r"[0-9]*\.?[0-9]+", text) and FASTEST_POLL <= float(text) <= _SLOWEST_POLL
+    ):
+        raise FairbitError(f"it must be a number of seconds from {FASTEST_POLL} to {_SLOWEST_POLL}")
+    return float(text)
+
+
+def _payee(value: object) -> str:
+    if (address := parse_address(_text(value))) == ZERO_ADDRESS:
+        raise FairbitError("the contracts do not pay the zero address")
+    return address
+
+
 def _switch(value: object) -> bool:
     word = str(value).strip().lower()
     if word not in ("true", "false", "1", "0"):
@@ -112,6 +130,8 @@ _PARSERS: dict[str, Callable[[object], Any]] = {
     "margin": _whole(0, 10_000),
     "interest": _whole(0, 10_000),
     "gas_spike": _whole(1, 10_000),
+    "pay_to": _payee,
+    "poll": _poll,
     "standby_for": lambda value: parse_address(_text(value)),
     "panel": _switch,
     "panel_stay": _switch,

@@ -4,10 +4,11 @@ import pytest
 from eth_utils.crypto import keccak
 
 from fairbit.bindings.gas import reveal_work
-from fairbit.chain.failures import Cause, RpcError
+from fairbit.chain.failures import Cause, Reverted, RpcError, classify, stated_fee_cap
 from fairbit.chain.fees import TRANSACTION
-from fairbit.chain.rpc import Call
+from fairbit.chain.rpc import Call, Receipt
 from fairbit.node.seats.plan import CLAIM, REGISTER, REVEAL
+from fairbit.node.sending.bidding import ceiling
 from fairbit.node.sending.job import Job
 from fairbit.node.sending.outbox import Outbox
 from tests.node.fakes import FakeChain
@@ -114,9 +115,62 @@ def test_the_receipt_of_an_old_version_whose_send_failed_is_found_when_it_comes(
     outbox.send(job(REVEAL), view())
     outbox.advance(8)
 
-    found = []
-    for answer in (RpcError("indexing"), None, "receipt", "receipt"):
+    found, receipt = [], Receipt(keccak(chain.broadcasts[0]), True, 1, 0, 0, None, ())
+    for answer in (RpcError("indexing"), None, receipt, receipt):
         chain.receipts[keccak(chain.broadcasts[0])] = answer
         found.append(list(outbox.next_receipts()))
 
-    assert found == [[], [], [(7, "receipt")], []]
+    assert found == [[], [], [(7, receipt)], []]
+
+
+@pytest.mark.parametrize(
+    ("text", "rises"),
+    [
+        ("transaction gas price below minimum", True),
+        ("transaction priority fee below minimum required priority fee 1", True),
+        ("Gas price below configured minimum gas price", True),
+        ("Transaction fee too low", True),
+        ("An existing transaction had higher priority", True),
+        ("request beyond head block", False),
+        ("Block requested not found", False),
+        ("sequencer temporarily not available", False),
+        ("txpool is full", False),
+        ("nonce too low", False),
+        ("Monthly capacity limit exceeded", False),
+    ],
+)
+def test_a_bid_rises_only_after_a_refusal_that_blames_its_price(chain, outbox, text, rises):
+    assert classify(text) is not Cause.OTHER
+    chain.refusals += [RpcError(text, classify(text))] * 100
+    for _ in range(3):
+        outbox.send(job(REVEAL), view())
+        chain.time += 19
+        outbox.expire(18, 1000 + int(chain.time))
+
+    assert (sent(chain)[-1].tip > TARIFF.tip) == rises
+
+
+def test_a_chain_that_halts_does_not_drive_a_reveal_up(chain, outbox):
+    for _ in range(50):
+        outbox.send(replace(job(REVEAL), urgency=0.9, deadline=2000), view())
+        chain.time += 19
+        outbox.expire(18, 1000)
+
+    assert sent(chain)[-1].cap <= ceiling(job(CLAIM), TARIFF)
+
+
+@pytest.mark.parametrize(
+    ("cap", "wei"), [("1.00 ether", ETHER), ("0.05 ether", ETHER // 20), ("7 wei", 7), ("?", None)]
+)
+def test_a_fee_cap_is_read_from_its_refusal(cap, wei):
+    assert stated_fee_cap(f"tx fee (9.00 ether) exceeds the configured cap ({cap})") == wei
+
+
+@pytest.mark.parametrize("estimate", [Reverted("no"), 10**9])
+def test_no_estimate_and_no_loss_stops_a_reveal(chain, outbox, estimate):
+    chain.estimate = estimate
+
+    outbox.send(job(CLAIM), view())
+    outbox.send(job(REVEAL), view(is_over_loss=True))
+
+    assert [(t.nonce, t.data) for t in sent(chain)] == [(7, b"reveal")]

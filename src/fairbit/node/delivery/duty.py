@@ -10,7 +10,6 @@ from fairbit.bindings.service import RoundStatus
 from fairbit.chain.bids import Bid
 from fairbit.chain.clock import Moment
 from fairbit.chain.failures import Reverted, RpcError
-from fairbit.chain.fees import largest_gas
 from fairbit.chain.rpc import Block, Receipt
 from fairbit.deployment.checked import Contracts
 from fairbit.errors import FairbitError
@@ -20,10 +19,10 @@ from fairbit.node.duty import Cycle, Duty, Pace, Setup, Standing
 from fairbit.node.log import log, warn
 from fairbit.node.seats.duty import Seats
 from fairbit.node.seats.view import View
-from fairbit.node.sending.job import Job
+from fairbit.node.sending.job import Job, Payback
+from fairbit.node.sending.market import turn_seconds
 
 _READS_A_CYCLE = 8
-_BLOCKS_A_TURN = 2
 _REMEMBERED_SEATS = 4096
 _LONGEST_REST = 3600.0
 # A delivery that lands and moves nothing would otherwise be paid for again and again.
@@ -56,6 +55,7 @@ class Delivery(Duty):
         self._secrets = seats.secrets
         self._view = seats.view
         self._policy = setup.policy
+        self._payee = setup.payee
         self._watches: dict[int, _Watch] = {}
         self._left_to_owners: set[int] = set()
         self._seats: OrderedDict[int, int] = OrderedDict()
@@ -64,7 +64,7 @@ class Delivery(Duty):
         seats.watchers.append(self._note_requests)
 
     def pursue(self, cycle: Cycle) -> Iterable[Job]:
-        rounds = [] if cycle.stopping else self._look(cycle.moment)
+        rounds = [] if cycle.stopping else self._look(cycle)
         return self._jobs(rounds, self._view(cycle)) if rounds else ()
 
     def standing(self, moment: Moment) -> Standing:
@@ -89,18 +89,18 @@ class Delivery(Duty):
         """A round shows first as a generator request, so an idle node need not poll for any."""
         self._has_news |= any(p.terms.client == self._coordinator.address for p in positions)
 
-    def _look(self, moment: Moment) -> list[int]:
+    def _look(self, cycle: Cycle) -> list[int]:
         """The rounds for which this node's turn has come."""
         if not self._check_coordinator():
             return []
-        head, now = moment.head, self._timer.monotonic()
+        head, now = cycle.moment.head, self._timer.monotonic()
         self._scan(head)
         awake = [(n, w) for n, w in self._watches.items() if w.resting_until <= now]
         stale = [(n, w) for n, w in awake if _may_have_changed(w, head)]
         stale.sort(key=lambda item: (item[1].read_at.number if item[1].read_at else 0, -item[0]))
         for number, watch in stale[:_READS_A_CYCLE]:
             self._read(number, watch, head)
-        turn_seconds = max(_BLOCKS_A_TURN * moment.interval, 1.0)
+        turn = turn_seconds(cycle.moment, cycle.lag)
         return [
             number
             for number, watch in awake
@@ -108,7 +108,7 @@ class Delivery(Duty):
             and watch.read_at == head
             and watch.position is not None
             and self._timer.monotonic() - watch.changed_at
-            >= self._turn(number, watch.position) * turn_seconds
+            >= self._turn(number, watch.position) * turn
         ]
 
     def _jobs(self, numbers: Sequence[int], view: View) -> Iterator[Job]:
@@ -117,6 +117,9 @@ class Delivery(Duty):
             assert watch.round is not None
             assert watch.position is not None
             if {(DELIVER, number), (CARRY, number)} & view.in_flight:
+                continue
+            if obstacle := plan.obstacle(number, view):
+                self._rest(number, watch, obstacle, view)
                 continue
             if watch.round.status.has_output:
                 job, reason = self._delivery(watch.round, view)
@@ -128,7 +131,7 @@ class Delivery(Duty):
             if reason is None:
                 yield job
             else:
-                self._rest(number, watch, reason, view.moment)
+                self._rest(number, watch, reason, view)
 
     def _check_coordinator(self) -> bool:
         """A wrong one must not stop a node that has seats to reveal."""
@@ -147,14 +150,15 @@ class Delivery(Duty):
         coordinator, head = self._coordinator, view.moment.head
         entries = coordinator.entries(round_, head.number)
         call, work = coordinator.next_delivery(
-            round_, entries, self._secrets.participant, view.tariff, largest_gas(head)
+            round_, entries, self._payee, view.tariff, view.most_gas
         )
         most_cost = 2 * view.tariff.gas(work) * Bid.market(view.tariff).cap
         served = coordinator.address in self._policy.serve
         reason = plan.reason_not_to_deliver(
             round_, coordinator.rates, served, most_cost, view, self._policy
         )
-        return Job(DELIVER, (round_.number,), call, work), reason
+        payback = None if served else Payback()
+        return Job(DELIVER, (round_.number,), call, work, payback=payback), reason
 
     def _carrying(self, round_: Round, position: Position, view: View) -> tuple[Job, str | None]:
         call = self._coordinator.prepare("carryOver", round_.number)
@@ -166,8 +170,8 @@ class Delivery(Duty):
             return job, "it failed again, and its owners may still leave"
         return job, plan.reason_not_to_carry(terms, view, self._policy)
 
-    def _rest(self, number: int, watch: _Watch, reason: str, moment: Moment) -> None:
-        watch.rest = min(max(2 * watch.rest, _BLOCKS_A_TURN * moment.interval, 1.0), _LONGEST_REST)
+    def _rest(self, number: int, watch: _Watch, reason: str, view: View) -> None:
+        watch.rest = min(max(2 * watch.rest, view.turn_seconds), _LONGEST_REST)
         watch.resting_until = self._timer.monotonic() + watch.rest
         watch.tries = min(watch.tries, _MOST_TRIES - 1)
         log("round_left", round=number, reason=reason)

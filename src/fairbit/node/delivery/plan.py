@@ -24,12 +24,21 @@ def turn(round_number: int, seat: int | None, registered: int, ticket: float) ->
     return min(registered, _ORDERED_TURNS) + ticket * _SPREAD_TURNS
 
 
+def obstacle(round_number: int, view: View) -> str | None:
+    """Why the outbox would send nothing for this round."""
+    if view.is_over_loss:
+        return "the day's loss is over max-daily-loss"
+    return view.resting.get((DELIVER, round_number)) or view.resting.get((CARRY, round_number))
+
+
 def reason_not_to_deliver(
     round_: Round, rates: Rates, served: bool, most_cost: int, view: View, policy: Policy
 ) -> str | None:
     if most_cost > Budget(view, policy).spendable:
         return "its gas would come out of the reserve for reveals"
-    if not served and rates.bounty_rate(round_.price, view.tariff.base_fee) < view.tariff.price:
+    tariff = view.tariff
+    price = tariff.cost(ROUND_DELIVERY) // tariff.gas(ROUND_DELIVERY)  # with a rollup's own fees
+    if not served and rates.bounty_rate(round_.price, tariff.base_fee) < price:
         return "its bounty is under today's gas price"
     return None
 

@@ -49,7 +49,7 @@ class Membership(Duty):
         self._chains = Chains(setup.seed, linkers[self._member])
         self._pool = Pool(linkers, panel.terms.confirmations)
         self._tenure = Tenure(setup, self._chains)
-        self._jobs = Jobs(panel, self._pool, self._chains, setup.address)
+        self._jobs = Jobs(panel, self._pool, self._chains, setup)
         self._leftovers = Leftovers(panel, setup.policy)
         self._subject = subject_of(setup.chain.id, panel.address)
         self._bus = bus

@@ -3,29 +3,34 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 from fairbit.bindings import panel_gas
+from fairbit.bindings.gas import with_margin
 from fairbit.bindings.panel import PanelContract, Snapshot
 from fairbit.chain.failures import RpcError
 from fairbit.chain.fees import MAX_TRANSACTION_GAS, Work, largest_gas
 from fairbit.chain.rpc import Call
+from fairbit.node.duty import Setup
 from fairbit.node.panel import upkeep
-from fairbit.node.panel.plan import DELIVER, DEMAND, POST, SETTLE, Plan
+from fairbit.node.panel.plan import DELIVER, DEMAND, MOST_BOUNTIES, POST, SETTLE, Plan
 from fairbit.node.panel.pool import Pool
 from fairbit.node.panel.secrets import Chains
 from fairbit.node.panel.view import View
-from fairbit.node.sending.job import Job, urgency
+from fairbit.node.sending.job import Job, Payback, urgency
 
 # After a delivery that was sized by an estimate has failed, sizes go by what callbacks may use.
 _CAUTIOUS_BLOCKS = 64
 
 
 class Jobs:
-    def __init__(self, panel: PanelContract, pool: Pool, chains: Chains, sender: str) -> None:
+    def __init__(self, panel: PanelContract, pool: Pool, chains: Chains, setup: Setup) -> None:
         self._panel = panel
         self._pool = pool
         self._chains = chains
-        self._sender = sender
+        self._sender = setup.address
+        self._payee = setup.payee
+        self._serves = panel.address in setup.policy.serve
         self._has_estimated = False
         self._cautious_until = 0
 
@@ -35,7 +40,7 @@ class Jobs:
             self._has_estimated, self._cautious_until = False, block + _CAUTIOUS_BLOCKS
 
     def posts(self, plan: Plan, view: View) -> Iterator[Job]:
-        state, most_gas = view.state, largest_gas(view.moment.head)
+        state, most_gas = view.state, view.most_gas
         for member, end in plan.posts.items():
             if (POST, member) in view.in_flight:
                 continue
@@ -57,11 +62,12 @@ class Jobs:
                     if at_risk
                     else 0.0,
                     protects=is_own,
+                    deadline=state.deadline,
                 )
 
     def for_round(self, plan: Plan, view: View) -> Iterator[Job]:
         state, ids = view.state, (view.state.head,)
-        if plan.deliver and (DELIVER, state.head) not in view.in_flight:
+        if plan.deliver and (DELIVER, state.head) not in {*view.in_flight, *view.resting}:
             job = self._delivery(plan.deliver, view)
             own_post = view.tariff.cost(panel_gas.post_work(len(state.in_play)))
             if 2 * (view.tariff.cost(job.work) + own_post) <= view.balance:
@@ -83,25 +89,43 @@ class Jobs:
             case upkeep.TOP_UP:
                 call = prepare("topUp", self._sender, value=step.value)
             case upkeep.WITHDRAW:
-                call, work = prepare("withdrawEarnings", self._sender), panel_gas.WITHDRAWAL
+                call, work = prepare("withdrawEarnings", self._payee), panel_gas.WITHDRAWAL
             case _:
                 call = prepare(step.name)
-        return Job(step.name, (), call, work)
+        return Job(step.name, (), call, work, recovers=step.name in upkeep.RECOVERING)
 
     def _delivery(self, count: int, view: View) -> Job:
         """As many places as fit. Callbacks seldom use all their gas, so a long run is estimated."""
         state, head = view.state, view.moment.head
+        if view.most_gas < largest_gas(head):  # a fee cap binds as a smaller block would
+            head = replace(head, gas_limit=2 * view.most_gas)
         certain, most_work = panel_gas.sure_delivery(state, count, view.tariff, head)
         while count > certain and head.number >= self._cautious_until:
             call = self._delivery_call(state, count)
             with suppress(RpcError):
-                gas = self._panel.chain.estimate_gas(call, self._sender, retry=False) * 9 // 8
+                gas = with_margin(self._panel.chain.estimate_gas(call, self._sender, retry=False))
                 if gas <= min(MAX_TRANSACTION_GAS, head.gas_limit // 2):
                     self._has_estimated = True
                     work = Work(other_gas=gas, data_bytes=len(call.data))
-                    return Job(DELIVER, (state.head,), call, work, is_estimated=True)
+                    payback = self._payback(count, view)
+                    return Job(
+                        DELIVER, (state.head,), call, work, is_estimated=True, payback=payback
+                    )
             count = count * 2 // 3
-        return Job(DELIVER, (state.head,), self._delivery_call(state, certain), most_work)
+        call, payback = self._delivery_call(state, certain), self._payback(certain, view)
+        return Job(DELIVER, (state.head,), call, most_work, payback=payback)
+
+    def _payback(self, count: int, view: View) -> Payback | None:
+        """A member clears the queue even for nothing. It refuses only to pay for callbacks."""
+        if self._serves:
+            return None
+        state = view.state
+        bare = [replace(entry, callback_gas=0) for entry in state.in_play[:count]]
+        if bare == list(state.in_play[:count]):
+            return None
+        demanded = bool(state.demanded_at)
+        work = panel_gas.whole_delivery_work(bare, len(state.roster), demanded=demanded)
+        return Payback(MOST_BOUNTIES, with_margin(view.tariff.cost(work)))
 
     def _delivery_call(self, state: Snapshot, count: int) -> Call:
         def unposted(member: int) -> int:

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 
 from fairbit.bindings.panel import MAX_BATCH, MAX_SCAN, PanelContract, Snapshot, Standing
 from fairbit.bindings.panel_gas import REQUEUE, call_back_work
-from fairbit.chain.fees import largest_gas
 from fairbit.chain.rpc import Block
+from fairbit.node.panel.plan import MOST_BOUNTIES
 from fairbit.node.panel.upkeep import gas_reserve
 from fairbit.node.panel.view import View
 from fairbit.node.policy import Policy
-from fairbit.node.sending.job import Job
+from fairbit.node.sending.job import Job, Payback
 
 CALL_BACK, PUT_BACK = "call_back", "requeue"
 _MOST_WATCHED = 8192
@@ -81,11 +81,13 @@ class Leftovers:
 
     def _jobs(self, view: View) -> Iterator[Job]:
         aside = [(s.id, s.entry) for s in self._due if s.set_aside and s.entry is not None]
+        payback = None if self._panel.address in self._policy.serve else Payback(MOST_BOUNTIES)
         while aside:
             ids, entries = zip(*aside, strict=True)
             work = call_back_work(*entries)
-            if len(aside) == 1 or view.tariff.gas(work) <= largest_gas(view.moment.head):
-                yield Job(CALL_BACK, ids, self._panel.prepare("callBackBatch", list(ids)), work)
+            if len(aside) == 1 or view.tariff.gas(work) <= view.most_gas:
+                call = self._panel.prepare("callBackBatch", list(ids))
+                yield Job(CALL_BACK, ids, call, work, payback=payback)
                 break
             aside.pop()
         for id in [s.id for s in self._due if s.has_failed][:_REQUEUES_A_CYCLE]:

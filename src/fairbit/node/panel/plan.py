@@ -8,6 +8,8 @@ from fairbit.node.panel.view import View
 from fairbit.node.policy import Policy
 
 POST, DELIVER, DEMAND, SETTLE = "post", "answer", "demand", "settle"
+# A panel repays gas with no margin, so a member bears a cost of up to this many times a bounty.
+MOST_BOUNTIES = 2
 
 # Turns to wait for the bus before posting: with no word from anyone, and with some. The one who is
 # cut off posts first, which is often enough.

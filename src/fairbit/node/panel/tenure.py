@@ -43,6 +43,7 @@ class Tenure:
             leave=stopping and not policy.panel_stay,
             new_chain=self._is_foreign,
             may_stake=cap is None or self._setup.totals.daily_loss() <= cap,
+            is_payee=self._setup.payee == self._setup.address,
         )
 
     def reason_to_stay_out(self) -> str | None:

@@ -15,6 +15,8 @@ from fairbit.protocol.panel.terms import MAX_QUEUE, MAX_ROUND, PanelTerms
 JOIN, RENEW, TOP_UP, LEAVE, REVIEW, WITHDRAW = (
     "join", "renew", "top_up", "leave", "review", "withdraw",
 )  # fmt: skip
+# A member whose chain runs out loses its seat, and one that cannot leave stays liable.
+RECOVERING = (RENEW, LEAVE, WITHDRAW)
 
 LINKS = 8192
 # By then the last chain is out of use however long the queue, and more than a queue is to spare.
@@ -40,6 +42,8 @@ class Wishes:
     new_chain: bool = False
     """Whether its newest chain is not from this seed."""
     may_stake: bool = True
+    is_payee: bool = True
+    """Whether its earnings would come to its own account."""
 
 
 def usual_stake(terms: PanelTerms) -> int:
@@ -54,7 +58,11 @@ def gas_reserve(tariff: Tariff, policy: Policy) -> int:
 def is_due(state: Snapshot, member: int, wishes: Wishes, last: Market | None) -> bool:
     """Whether `decide` may find anything to do, going by the market as it was last read."""
     seat = state.seats[member]
-    if last is None or state.review_after is not None or _should_withdraw(seat, last, False):
+    if (
+        last is None
+        or state.review_after is not None
+        or _should_withdraw(seat, last, wishes, False)
+    ):
         return True
     if seat.seating is not Seating.SEATED:
         return wishes.seat
@@ -85,7 +93,7 @@ def decide(view: View, policy: Policy, wishes: Wishes) -> tuple[list[Step], str 
     after = state.review_after
     if after is not None and view.now > after + view.rank(0) * view.turn_seconds * bool(after):
         steps.append(Step(REVIEW))
-    if _should_withdraw(seat, view, obstacle is not None):
+    if _should_withdraw(seat, view, wishes, obstacle is not None):
         steps.append(Step(WITHDRAW))
     return steps, obstacle
 
@@ -110,7 +118,7 @@ def _needs_chain(state: Snapshot, seat: Seat, wishes: Wishes) -> bool:
     return is_wanted and state.head >= seat.since
 
 
-def _should_withdraw(seat: Seat, market: Market, in_need: bool) -> bool:
+def _should_withdraw(seat: Seat, market: Market, wishes: Wishes, in_need: bool) -> bool:
     in_need = in_need or market.balance < 2 * gas_reserve(market.tariff, Policy())
-    times = _WORTH_TAKING_IN_NEED if in_need else _WORTH_TAKING
+    times = _WORTH_TAKING_IN_NEED if in_need and wishes.is_payee else _WORTH_TAKING
     return seat.earnings > times * market.tariff.cost(WITHDRAWAL)

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from fairbit.bindings.panel import Seat, Snapshot
 from fairbit.node.sending.market import Market
 
-_BLOCKS_A_TURN = 2
-
 
 @dataclass(frozen=True, kw_only=True)
 class View(Market):
@@ -27,10 +25,6 @@ class View(Market):
     @property
     def seat(self) -> Seat:
         return self.state.seats[self.member]
-
-    @property
-    def turn_seconds(self) -> float:
-        return max(_BLOCKS_A_TURN * self.moment.interval, 1.0)
 
     def rank(self, turn: int) -> int:
         """How many members come before this one. The first turn goes round those who play, or

@@ -73,6 +73,7 @@ class Seats(Duty):
             pace=Pace.AT_ONCE if urgent else Pace.BUSY if self._is_busy else Pace.IDLE,
             holding=bool(seats or signed or urgent or self._may_inherit),
             held={"seats": len(seats)},
+            exposure=_exposure(seats),
             owed=owed_reveals(seats),
             patience=min(limits, default=math.inf),
             longest_pause=min(self._least_windows) / 4,
@@ -116,7 +117,8 @@ class Seats(Duty):
         if self._setup.dry_run:
             self._rehearse(plan)
             return
-        for job in build_jobs(plan, view, self._generator, self.secrets, self._setup.address):
+        sender, payee = self._setup.address, self._setup.payee
+        for job in build_jobs(plan, view, self._generator, self.secrets, sender, payee):
             if job.step == REVEAL:
                 self._watchlist.note_disclosed(job.ids)
             elif job.step == REGISTER:
@@ -161,11 +163,14 @@ class Seats(Duty):
         self._rehearsed = due
 
 
+def _exposure(seats: Collection[Position]) -> int:
+    return sum(p.terms.deposit for p in seats if not p.seat.deposit_returned)
+
+
 def seat_gauges(seats: Collection[Position], now: int) -> tuple[Gauge, ...]:
-    exposure = sum(p.terms.deposit for p in seats if not p.seat.deposit_returned)
     least = min((p.terms.deadline - now for p in seats if not p.seat.revealed), default=math.inf)
     return (
-        Gauge("exposure_wei", "Deposits in the contract", exposure),
+        Gauge("exposure_wei", "Deposits in the contract", _exposure(seats)),
         Gauge("open_seats", "Seats not yet paid", len(seats)),
         Gauge("least_time_to_deadline_seconds", "Left for the most urgent unrevealed seat", least),
     )

@@ -114,7 +114,7 @@ def _reason_to_leave_to_others(position: Position, view: View, policy: Policy) -
     if terms.client in policy.serve | policy.attend or position.id in view.signed:
         return None
     paid_seats = terms.fee / entry.seat_price(terms, view.tariff, policy)
-    progress = entry.progress(terms, view.moment, view.block_time)
+    progress = entry.progress(terms, view.moment, max(view.block_time, view.lag))
     share = entry.threshold(paid_seats, policy.peers, position.registered, progress)
     if view.tickets[position.id] < share:
         return None

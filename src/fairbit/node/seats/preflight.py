@@ -11,6 +11,7 @@ from fairbit.deployment.provenance import check_creation
 from fairbit.errors import FairbitError
 from fairbit.node.duty import Finding
 from fairbit.node.policy import Policy
+from fairbit.node.seats.payee import inspect_payee
 from fairbit.node.seats.plan import decide
 from fairbit.node.seats.risk import Budget, seat_reserve
 from fairbit.node.seats.view import View
@@ -59,6 +60,7 @@ def inspect(chain: Chain, deployment: Deployment, address: str, policy: Policy) 
     limits = (f"{cap.replace('_', '-')} {format_amount(getattr(budget, cap))}" for cap in caps)
     return [
         *findings,
+        inspect_payee(chain, address, policy.pay_to or address),
         Finding("caps", True, ", ".join(limits)),
         Finding(
             "largest deposit",

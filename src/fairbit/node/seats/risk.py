@@ -15,7 +15,6 @@ from fairbit.protocol import Terms
 # Defaults, as parts of the node's funds: its balance and its deposits together.
 _DEPOSIT_PARTS = 10
 _EXPOSURE_PARTS = 2
-_LOSS_PARTS = 20
 # Some rollups report a block gas limit that no block could ever reach.
 _LARGEST_BLOCK_GAS = 30_000_000
 # The gas reserve is sized for this turnout, since more seats may follow the node's own.
@@ -51,7 +50,7 @@ class Budget:
         stuffing = min(view.moment.head.gas_limit, _LARGEST_BLOCK_GAS) * view.tariff.price
         self.max_deposit = _given(policy.max_deposit, funds // _DEPOSIT_PARTS)
         self.max_exposure = _given(policy.max_exposure, funds // _EXPOSURE_PARTS)
-        self.max_daily_loss = _given(policy.max_daily_loss, funds // _LOSS_PARTS)
+        self.max_daily_loss = policy.daily_loss_cap(funds)
         self.censorship_cost = _given(policy.censorship_cost, stuffing)
 
         for position in view.seats:

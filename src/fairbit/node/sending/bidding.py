@@ -13,7 +13,18 @@ _MOST_RAISES = 32
 
 def ceiling(job: Job, tariff: Tariff) -> int:
     """The most to pay for each unit of gas. A reveal is worth its deposits."""
-    return max(job.worth // tariff.gas(job.work), _MARKET_TIMES * Bid.market(tariff).cap, 1)
+    return max(job.worth // tariff.gas(job.work), _routine_ceiling(tariff))
+
+
+def restrain(bid: Bid, tariff: Tariff, pooled: Bid | None) -> Bid:
+    """With no sign that price is the trouble, a reveal bids no more than any job. What a pool
+    already holds above that is repeated, since a bid only a little higher would be refused."""
+    most = _routine_ceiling(tariff)
+    return pooled if pooled is not None and pooled.raised().cap > most else bid.at_most(most)
+
+
+def _routine_ceiling(tariff: Tariff) -> int:
+    return max(_MARKET_TIMES * Bid.market(tariff).cap, 1)
 
 
 def affordable(job: Job, market: Market, gas: int, free: int) -> int:
@@ -27,13 +38,15 @@ def affordable(job: Job, market: Market, gas: int, free: int) -> int:
 
 
 def counter_bid(refused: Bid, cause: Cause, tariff: Tariff, limit: int) -> Bid | None:
-    """What to offer at once, if anything. Either refusal may come from transactions that the
-    pool still holds, perhaps from before a restart."""
+    """What to offer at once, if anything. A refusal as too cheap, or for lack of funds, may come
+    from transactions that the pool still holds, perhaps from before a restart."""
     bid = refused
     if cause is Cause.UNDERPRICED:
         bid = refused.plus_tip(refused.tip).raised().at_most(limit)
     elif cause is Cause.NO_FUNDS and refused.cap > tariff.price:
         bid = refused.at_most(max(refused.cap // 2, tariff.price))
+    elif cause is Cause.TOO_DEAR:
+        bid = refused.at_most(limit)
     return None if bid == refused else bid
 
 

@@ -4,11 +4,22 @@ from dataclasses import dataclass
 
 from fairbit.chain.fees import TRANSACTION, Work
 from fairbit.chain.rpc import Call
+from fairbit.node.sending.market import Step
 
 POKE = "poke"
 # A bid starts to climb after this part of a window, and is all in at the second.
 _CALM_PART = 0.3
 _DESPERATE_PART = 0.8
+
+
+@dataclass(frozen=True)
+class Payback:
+    """What a call that returns its bounty may cost, on a chain that charges for the gas limit."""
+
+    times: int = 1
+    """So many times that bounty."""
+    unpaid: int = 0
+    """Or this many wei, whatever it returns."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,21 @@ class Job:
     """Whether a deposit depends on it. Room in the pool, and gas money, are kept for such jobs."""
     is_estimated: bool = False
     """Whether `work` comes from the endpoint's estimate, with a margin, and so needs no other."""
+    deadline: int | None = None
+    """The last timestamp at which it can save its `worth`."""
+    recovers: bool = False
+    """Whether it brings back, or keeps safe, money that is already the node's."""
+    payback: Payback | None = None
+
+    @property
+    def steps(self) -> frozenset[Step]:
+        return frozenset((self.step, id) for id in self.ids or (0,))
+
+    @property
+    def is_essential(self) -> bool:
+        """Whether to send it whatever has failed before. A reveal may be waiting for a poke's
+        block, which even one that reverts will cause."""
+        return (self.protects and self.worth > 0) or self.step == POKE
 
 
 def poke(sender: str) -> Job:

@@ -8,18 +8,20 @@ already done.
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from fairbit.chain.bids import Bid
 from fairbit.chain.failures import Cause, RpcError
-from fairbit.chain.fees import MAX_TRANSACTION_GAS
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Block, Chain, Receipt
 from fairbit.node.log import log, warn
 from fairbit.node.sending import bidding
+from fairbit.node.sending.bidder import Bidder
 from fairbit.node.sending.job import Job
 from fairbit.node.sending.market import Market, Step
+from fairbit.node.sending.setbacks import Setbacks
+from fairbit.node.sending.sizing import Futile, size_up
 
 # A pool keeps 16 transactions an account. Some of that room is kept for protecting deposits.
 _MOST_PENDING = 15
@@ -29,17 +31,26 @@ _MOST_VERSIONS = 16
 _MOST_UNREAD = 256
 # A backend that lags has no receipt yet.
 _MOST_LOOKS = 3
+# What protects a deposit, and no endpoint took, is offered again after this part of the patience.
+_RETRY_PART = 1 / 6
 
 
 @dataclass
 class _Slot:
     """All that has been signed with one nonce."""
 
-    hashes: list[bytes] = field(default_factory=list)
-    bid: Bid | None = None
+    versions: dict[bytes, Job] = field(default_factory=dict)
+    """By hash, the newest last."""
+    pooled: Bid | None = None
+    """The last bid that a pool took, or called too low."""
+    tests_price: bool = False
+    """Whether that was the last one made, so that to wait in vain may be the price's fault."""
     job: Job | None = None
     """None once given up."""
     sent_at: float = 0.0
+    chain_time: int = 0
+    """The head's timestamp then."""
+    mined_at: float = 0.0
     cost: int = 0
     """The most that it can take from the balance."""
     looks: int = 0
@@ -54,32 +65,57 @@ class Outbox:
         self._mined: int | None = None
         self._unread: deque[tuple[int, _Slot]] = deque(maxlen=_MOST_UNREAD)
         self._poor_at: Block | None = None
-        self._overdue = 0
+        self._bidder = Bidder(chain.transport.monotonic)
+        self._setbacks = Setbacks(chain.transport.monotonic)
+        self._patience = 1.0
+        self._watched_at = 0.0
+        self._has_failed = False
 
     @property
     def in_flight(self) -> frozenset[Step]:
         jobs = (slot.job for slot in self._slots.values() if slot.job is not None)
-        return frozenset((job.step, id) for job in jobs for id in job.ids or (0,))
+        return frozenset(step for job in jobs for step in job.steps)
+
+    def inform(self, market: Market) -> Market:
+        """Adds what only the outbox knows."""
+        resting, fee_cap = self._setbacks.resting, self._bidder.fee_cap
+        return replace(market, in_flight=self.in_flight, resting=resting, fee_cap=fee_cap)
 
     def advance(self, mined: int) -> None:
         """Takes the account's nonce at the head."""
         if self._mined is not None and mined < self._mined:
             self._give_up()  # a reorg has left a gap below everything in flight
         for nonce in [nonce for nonce in self._slots if nonce < mined]:
+            self._slots[nonce].mined_at = self._chain.transport.monotonic()
             self._unread.append((nonce, self._slots.pop(nonce)))
-            self._overdue = 0
+            self._bidder.calm_down()
         self._mined = mined
 
-    def expire(self, patience: float) -> None:
+    def note_failed_cycle(self) -> None:
+        self._has_failed = True
+
+    def expire(self, patience: float, chain_time: int = 0) -> None:
+        """`chain_time` is the head's timestamp."""
         now = self._chain.transport.monotonic()
-        if any(s.job is not None and now - s.sent_at > patience for s in self._slots.values()):
-            self._overdue += 1
-            warn("overdue", nonce=self._mined, times=self._overdue)
+        waiting = [slot for _, slot in sorted(self._slots.items()) if slot.job is not None]
+        if self._has_failed and now - self._watched_at > patience:
+            # An endpoint that has been down may have lost what it took.
+            self._bidder.note_outage()
+            for slot in waiting:
+                slot.tests_price = False
+        self._patience, self._watched_at, self._has_failed = patience, now, False
+
+        if any(now - slot.sent_at > patience for slot in waiting):
+            if waiting[0].tests_price:  # the others may only be waiting for it
+                self._bidder.note_overdue(chain_time - waiting[0].chain_time)
+            warn("overdue", nonce=self._mined, times=self._bidder.overdue)
             self._give_up()
-        elif not self.in_flight and all(
-            now - s.sent_at > 8 * patience for s in self._slots.values()
-        ):
-            self._overdue = 0
+        elif not waiting and all(now - s.sent_at > 8 * patience for s in self._slots.values()):
+            self._bidder.calm_down()
+        for slot in waiting:
+            is_due = now - slot.sent_at > max(patience * _RETRY_PART, 1.0)
+            if is_due and slot.job is not None and slot.job.protects and not slot.tests_price:
+                slot.job = None
 
     def next_receipts(self) -> Iterator[tuple[int, Receipt]]:
         """Each mined nonce that this process signed and won. It never fails: no deposit depends
@@ -87,13 +123,17 @@ class Outbox:
         for _ in range(len(self._unread)):
             nonce, slot = self._unread[0]
             try:
-                found = map(self._chain.receipt, reversed(slot.hashes))
+                found = map(self._chain.receipt, reversed(slot.versions))
                 receipt = next(filter(None, found), None)
             except RpcError:
                 return
             self._unread.popleft()
             slot.looks += 1
             if receipt is not None:
+                if receipt.succeeded:
+                    self._setbacks.note_success(slot.versions[receipt.hash])
+                else:
+                    self._rest(slot.versions[receipt.hash], "it reverted", mined=True)
                 yield nonce, receipt
             elif slot.looks < _MOST_LOOKS:
                 self._unread.append((nonce, slot))
@@ -104,56 +144,92 @@ class Outbox:
         nonce = next(n for n in count(self._mined) if self._slots.get(n, _Slot()).job is None)
         if nonce - self._mined >= (_MOST_PENDING if job.protects else _MOST_PENDING_ROUTINE):
             return False
-        gas = self._gas_limit(job, market)
+        has_reverted = self._setbacks.has_reverted(job)
+        if self._must_wait(job, market, has_reverted):
+            return True
+        try:
+            size = size_up(self._chain, self._key.address, job, market, has_reverted=has_reverted)
+        except Futile as futile:
+            self._rest(job, str(futile))
+            return True
+        tariff, gas = market.tariff, size.gas
         promised = sum(slot.cost for slot in self._slots.values() if slot.job is not None)
-        fixed = job.call.value + market.tariff.extra_fee(job.work)
+        fixed = job.call.value + tariff.extra_fee(job.work)
         means = bidding.affordable(job, market, gas, market.balance - promised - fixed)
-        if means < (market.tariff.base_fee or 0):
+        if means < (tariff.base_fee or 0):
             if self._poor_at != market.moment.head:
                 warn("cannot_afford", step=job.step, requests=len(job.ids), balance=market.balance)
             self._poor_at = market.moment.head
             return True  # a claim may be cheaper, and would bring money back
 
-        limit = min(bidding.ceiling(job, market.tariff), means)
+        if tariff.charges_limit:  # its margin is paid for too
+            job = replace(job, worth=job.worth * tariff.gas(job.work) // gas)
+        limit = min(bidding.ceiling(job, tariff), means, size.dearest or means)
         slot = self._slots.setdefault(nonce, _Slot())
-        bid = bidding.choose_bid(job, market.tariff, self._overdue, slot.bid).at_most(limit)
-        error = self._offer(job, slot, nonce, gas, bid)
-        for _ in range(_MOST_COUNTER_BIDS):
-            other = error and bidding.counter_bid(bid, error.cause, market.tariff, limit)
-            if not other:
-                break
-            bid, error = other, self._offer(job, slot, nonce, gas, other)
+        bid, error = self._haggle(job, market, nonce, gas, limit)
         slot.cost = fixed + gas * bid.cap
         fields = {"step": job.step, "requests": list(job.ids), "nonce": nonce, "gas_cap": bid.cap}
         if error is None:
-            log("sent", **fields, transaction="0x" + slot.hashes[-1].hex())
-        else:
-            warn("send_failed", **fields, error=str(error))
-        return error is None or error.cause is Cause.UNDERPRICED
+            log("sent", **fields, transaction="0x" + next(reversed(slot.versions)).hex())
+            return True
+        warn("send_failed", **fields, error=str(error))
+        if error.cause is Cause.TOO_DEAR and not job.is_essential:
+            slot.job = None  # or its nonce would be a gap below all that follows
+            self._rest(job, "at today's price it is over the endpoint's fee cap")
+            return True
+        return error.cause is Cause.UNDERPRICED
 
-    def _offer(self, job: Job, slot: _Slot, nonce: int, gas: int, bid: Bid) -> RpcError | None:
+    def _must_wait(self, job: Job, market: Market, has_reverted: bool) -> bool:
+        if job.is_essential:
+            return False
+        if market.is_over_loss and not job.protects and (has_reverted or not job.recovers):
+            return True
+        # The same call is wanted again, so it may have reverted. Its receipt will soon tell.
+        since = self._chain.transport.monotonic() - self._patience
+        unread = (slot.job for _, slot in self._unread if slot.job and slot.mined_at >= since)
+        return any(job.call == last.call for last in unread) or self._setbacks.is_resting(job)
+
+    def _rest(self, job: Job, reason: str, *, mined: bool = False) -> None:
+        if not job.is_essential:
+            rest = self._setbacks.note_failure(job, reason, self._patience, mined=mined)
+            fields = {"step": job.step, "requests": list(job.ids), "seconds": round(rest)}
+            warn("backing_off", **fields, reason=reason)
+
+    def _haggle(
+        self, job: Job, market: Market, nonce: int, gas: int, limit: int
+    ) -> tuple[Bid, RpcError | None]:
+        """The last bid that was made, and why it was refused."""
+        bidder, tariff = self._bidder, market.tariff
+        bid = bidder.bid(job, market, self._slots[nonce].pooled, self._patience)
+        bid = bid.at_most(bidder.under_cap(limit, gas, tariff))
+        error = self._offer(job, market, nonce, gas, bid)
+        for _ in range(_MOST_COUNTER_BIDS):
+            most = bidder.under_cap(limit, gas, tariff)
+            other = error and bidding.counter_bid(bid, error.cause, tariff, most)
+            if not other:
+                break
+            bid, error = other, self._offer(job, market, nonce, gas, other)
+        return bid, error
+
+    def _offer(self, job: Job, market: Market, nonce: int, gas: int, bid: Bid) -> RpcError | None:
         """A send that fails may still have landed, so it counts as sent until it is overdue."""
+        slot, refusal = self._slots[nonce], None
         hash, raw = self._key.sign(job.call, self._chain.id, nonce, gas, bid)
-        slot.hashes = [*(h for h in slot.hashes[-_MOST_VERSIONS:] if h != hash), hash]
-        slot.job, slot.bid, slot.sent_at = job, bid, self._chain.transport.monotonic()
+        others = [version for version in slot.versions.items() if version[0] != hash]
+        slot.versions = dict([*others[-_MOST_VERSIONS:], (hash, job)])
+        slot.job, slot.sent_at, slot.chain_time = job, self._chain.transport.monotonic(), market.now
         try:
             self._chain.transport.broadcast(raw)
         except RpcError as error:
-            return error
-        return None
-
-    def _gas_limit(self, job: Job, market: Market) -> int:
-        """An estimate is no limit, since what lands first in the block can raise a job's gas.
-        It is added only for chains that charge for more than the model knows."""
-        most = market.tariff.gas(job.work)
-        if job.is_estimated:
-            return most
-        try:
-            estimate = self._chain.estimate_gas(job.call, self._key.address, retry=False)
-        except RpcError:
-            estimate = 0
-        gas = most * 9 // 8 if estimate <= most else estimate + most
-        return min(gas, MAX_TRANSACTION_GAS, market.moment.head.gas_limit)
+            refusal = error
+        slot.tests_price = refusal is None or refusal.cause is Cause.UNDERPRICED
+        if slot.tests_price:
+            slot.pooled = bid
+        elif refusal is not None and refusal.cause is Cause.TOO_DEAR:
+            self._bidder.note_too_dear(refusal, gas * bid.cap)
+        elif refusal is not None and refusal.cause is not Cause.NO_FUNDS:
+            self._bidder.note_outage()
+        return refusal
 
     def _give_up(self) -> None:
         for slot in self._slots.values():

@@ -1,0 +1,72 @@
+"""Tries a job at the endpoint, to learn what gas to send it with and whether to send it."""
+
+from dataclasses import dataclass
+
+from fairbit.amounts import format_amount
+from fairbit.bindings.gas import with_margin
+from fairbit.chain.failures import Reverted, RpcError
+from fairbit.chain.fees import gas_limit
+from fairbit.chain.rpc import Chain
+from fairbit.chain.transport import to_bytes
+from fairbit.errors import FairbitError
+from fairbit.node.sending.job import Job
+from fairbit.node.sending.market import Market
+
+
+class Futile(FairbitError):
+    """To send the job now would only lose money."""
+
+
+@dataclass(frozen=True)
+class Size:
+    gas: int
+    dearest: int | None = None
+    """The highest price at which its bounty still justifies it."""
+
+
+def size_up(chain: Chain, sender: str, job: Job, market: Market, *, has_reverted: bool) -> Size:
+    """It never raises for an essential job: the endpoint may lag, or be wrong."""
+    gas, tariff = _gas(chain, sender, job, market, has_reverted), market.tariff
+    if job.payback is None or not tariff.charges_limit:
+        return Size(gas)
+    bounty, extra = _bounty(chain, sender, job, market, gas), tariff.extra_fee(job.work)
+    budget, cost = max(job.payback.times * bounty, job.payback.unpaid), gas * tariff.price + extra
+    if cost > budget:
+        raise Futile(
+            f"its gas limit costs {format_amount(cost)}, for a bounty of {format_amount(bounty)}"
+        )
+    return Size(gas, (budget - extra) // gas)
+
+
+def _gas(chain: Chain, sender: str, job: Job, market: Market, has_reverted: bool) -> int:
+    """An estimate is no limit, since what lands first in the block can raise a job's gas. So it
+    only adds to the model, unless spare gas must be paid for and a failure can be afforded."""
+    most, head = market.tariff.gas(job.work), market.moment.head
+    if job.is_estimated:
+        return gas_limit(0, most, head)
+    try:
+        estimate = chain.estimate_gas(job.call, sender, retry=False)
+    except RpcError as error:
+        if isinstance(error, Reverted) and not job.is_essential:
+            raise Futile(f"it would revert: {error.reason}") from None
+        estimate = 0
+    wanted = with_margin(most) if estimate <= most else estimate + most
+    if market.tariff.charges_limit and estimate and not (job.protects or has_reverted):
+        wanted = with_margin(estimate)
+    try:
+        return gas_limit(estimate, wanted, head)
+    except FairbitError as error:
+        if not job.is_essential:
+            raise Futile(str(error)) from None
+        return gas_limit(0, wanted, head)
+
+
+def _bounty(chain: Chain, sender: str, job: Job, market: Market, gas: int) -> int:
+    """A price is named, because some nodes show a call that has none a base fee of 0."""
+    message = {"from": sender, "to": job.call.to, "data": "0x" + job.call.data.hex()}
+    message |= {"gas": hex(gas), "gasPrice": hex(market.tariff.price)}
+    try:
+        reply = chain.transport.request("eth_call", [message, hex(market.moment.head.number)])
+    except RpcError as error:
+        raise Futile(f"its bounty cannot be read: {error}") from None
+    return int.from_bytes(to_bytes(reply)[:32])
