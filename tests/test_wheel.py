@@ -1,8 +1,12 @@
+import json
 import os
 import subprocess
 import sys
 import zipfile
 
+import pytest
+
+from fairbit.artifacts.standard_json import standard_input
 from tests.rigs.testnet import ROOT
 
 # The compiler is installed here, so the test makes importing it fail.
@@ -15,25 +19,30 @@ fairbit.cli.main.main()
 """
 
 
-def test_the_demo_runs_from_a_wheel_with_no_compiler_and_no_node(tmp_path):
-    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+@pytest.fixture
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
-    (wheel,) = tmp_path.glob("*.whl")
-    site = tmp_path / "site"
-    zipfile.ZipFile(wheel).extractall(site)
+    (wheel,) = folder.glob("*.whl")
+    zipfile.ZipFile(wheel).extractall(folder / "site")
+    return folder / "site"
 
-    def demo(*arguments):
-        run = subprocess.run(
-            [sys.executable, "-c", WITHOUT_COMPILER, site, "demo", *arguments],
-            cwd=tmp_path,
-            env={"PYTHONPATH": os.fspath(site), "PATH": "", "COLUMNS": "100"},
-            capture_output=True,
-            text=True,
-        )
-        assert run.returncode == 0, run.stderr
-        return run.stdout
 
-    outcomes = demo()
+def fairbit(site, *arguments, env=None):
+    run = subprocess.run(
+        [sys.executable, "-c", WITHOUT_COMPILER, site, *arguments],
+        cwd=site.parent,
+        env={"PYTHONPATH": os.fspath(site), "PATH": "", "COLUMNS": "100"} | (env or {}),
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 0, run.stderr
+    return run.stdout
+
+
+def test_a_wheel_runs_the_demo_and_writes_sources_with_no_compiler(site, net):
+    outcomes = fairbit(site, "demo")
     for told in (
         "Success",
         "Penalty",
@@ -43,6 +52,10 @@ def test_the_demo_runs_from_a_wheel_with_no_compiler_and_no_node(tmp_path):
         "1 transaction",
     ):
         assert told in outcomes
-    assert "wins, and withdraws 1 ether" in demo("lottery")
+    assert "wins, and withdraws 1 ether" in fairbit(site, "demo", "lottery")
     shipped = {path.stem for path in (site / "fairbit/artifacts/compiled").iterdir()}
     assert shipped >= {"panel", "panel_annex", "lottery", "roulette", "leader", "committee"}
+
+    fairbit(site, "sources", net.folder, env=net.add_panel().environment())
+    for name in ("generator", "coordinator", "wrapper", "draws", "panel", "panel_annex"):
+        assert json.loads((net.folder / f"{name}.input.json").read_text()) == standard_input(name)

@@ -24,16 +24,21 @@ SOURCES = {
 _IMPORT = re.compile(r"^(?:from +(\.*)([\w.]*) +)?import +([\w.]+)", re.MULTILINE)
 
 
-def source_digest(root: Path, name: str) -> str:
-    """A hash that changes whenever the contract, what it imports, or the way to compile it does."""
+def source_files(root: Path, name: str) -> list[Path]:
+    """The contract's own file, and then all that it imports."""
     paths = [(root / SOURCES[name]).resolve()]
-    digest = hashlib.sha256(Path(__file__).read_bytes())
     for path in paths:  # grows as imports are found
-        source = path.read_bytes()
-        digest.update(hashlib.sha256(source).digest())
-        for found in _imports(root, path, source.decode()):
+        for found in _imports(root, path, path.read_text("utf-8")):
             if found not in paths:
                 paths.append(found)
+    return paths
+
+
+def source_digest(root: Path, name: str) -> str:
+    """A hash that changes whenever the contract, what it imports, or the way to compile it does."""
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for path in source_files(root, name):
+        digest.update(hashlib.sha256(path.read_bytes()).digest())
     return digest.hexdigest()[:16]
 
 

@@ -29,7 +29,15 @@ def released() -> dict[str, list[dict[str, str]]]:
     return dict(json.loads(Path(__file__).with_suffix(".json").read_text()))
 
 
+def releases_with(name: str, part: str, code: bytes) -> list[tuple[int, int]]:
+    """For each listing of this "init" or "runtime" code, its place in the list and its length.
+
+    Immutables follow the runtime code, and the constructor's arguments the init code.
+    """
+    marks = (release[part] for release in released().get(name, ()))
+    sized = ((place, mark, int(mark.partition(":")[0])) for place, mark in enumerate(marks))
+    return [(place, size) for place, mark, size in sized if fingerprint(code[:size]) == mark]
+
+
 def _was_released(name: str, part: str, code: bytes) -> bool:
-    """Immutables follow the runtime code, and the constructor's arguments the init code."""
-    known = (release[part] for release in released().get(name, ()))
-    return any(fingerprint(code[: int(mark.partition(":")[0])]) == mark for mark in known)
+    return bool(releases_with(name, part, code))

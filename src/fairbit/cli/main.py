@@ -21,6 +21,7 @@ from fairbit.cli import (
     panel,
     request,
     simulate,
+    sources,
     status,
     subscription,
     verify,
@@ -37,6 +38,7 @@ app = typer.Typer(
 for command in (
     demo.demo,
     deploy.deploy,
+    sources.sources,
     request.request,
     status.status,
     collect.collect,
