@@ -3,7 +3,8 @@
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from pathlib import Path
 
 from fairbit.amounts import ceil_div, format_seconds
 from fairbit.bindings.gas import default_fee
@@ -14,9 +15,10 @@ from fairbit.chain.fees import CHANGED_SLOT, FRESH_SLOT, PAYMENT, TRANSACTION, M
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Block, Chain
 from fairbit.chain.wallet import Wallet, follow
-from fairbit.deployment.create import MAX_WINDOW, deploy_contracts, extend_deployment
+from fairbit.deployment.create import Deployer
 from fairbit.deployment.file import Deployment
 from fairbit.deployment.panel_terms import PanelOrder
+from fairbit.deployment.plan import MAX_WINDOW, Order
 from fairbit.errors import FairbitError
 from fairbit.protocol import Status, Terms
 from fairbit.protocol.generator import check_request
@@ -93,6 +95,7 @@ class Session:
             deployment = Deployment.load(deployment)
         self.deployment = deployment
         self._chain = rpc if isinstance(rpc, Chain) else Chain.connect(rpc, deployment.chain_id)
+        self._chain.never_go_back()
         self._wallet = None
         if key is not None:
             self._wallet = Wallet(self._chain, _as_key(key), deployment.block_time)
@@ -238,12 +241,14 @@ def deploy(
     panel_confirmations: int | None = None,
     panel_window: int | None = None,
     add_to: Deployment | None = None,
+    save_to: str | os.PathLike[str] | None = None,
 ) -> Deployment:
     """Deploys the contracts, and a panel if it is given `members` and a `panel_cover`.
 
     The block time is measured unless given. The least windows default to 3 and 7 block times,
     and to at least 36 and 84 seconds. The rest is as in `fairbit deploy`. With `add_to`, only the
-    panel is deployed, and the result is that deployment with it.
+    panel is deployed, and the result is that deployment with it. With `save_to`, the deployment
+    file is written there, and the same call resumes if this one is interrupted.
     """
     panel = PanelOrder(
         members=members,
@@ -253,19 +258,26 @@ def deploy(
         confirmations=panel_confirmations,
         window=panel_window,
     )
-    settings: dict[str, Any] = {
-        "registration": registration,
-        "reveal": reveal,
-        "block_time": block_time,
-        "witness": parse_address(witness) if witness else None,
-        "round_registration": round_registration,
-        "round_cover": round_cover or None,
-        "tip": tip,
-    }
-    if add_to is None:
-        return deploy_contracts(Chain.connect(rpc), Key(key), panel=panel, **settings)
-    chain = Chain.connect(rpc, add_to.chain_id)
-    return extend_deployment(chain, Key(key), add_to, panel, **settings)
+    order = Order(
+        registration=registration,
+        reveal=reveal,
+        block_time=block_time,
+        witness=parse_address(witness) if witness else None,
+        round_registration=round_registration,
+        round_cover=round_cover or None,
+        tip=tip,
+        panel=panel,
+    )
+    path = None if save_to is None else Path(save_to)
+
+    def existing() -> Deployment | None:
+        if path is None or not (path.exists() and path.stat().st_size):
+            return add_to
+        if add_to is None or Deployment.load(path) != add_to:
+            raise FairbitError(f"{path} already holds another deployment: save to another file")
+        return add_to
+
+    return Deployer.open(partial(Chain.connect, rpc), Key(key), order, path, existing).finish()
 
 
 def check_whole_numbers(numbers: Mapping[str, object]) -> None:

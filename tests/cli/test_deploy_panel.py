@@ -3,7 +3,6 @@ import json
 import pytest
 
 from fairbit import Deployment, FairbitError, deploy
-from tests.rigs.proxy import SEND, Proxy
 from tests.rigs.testnet import ETHER, Account
 
 A, B, C, STRANGER = (Account(name).address for name in ("a", "b", "c", "stranger"))
@@ -82,20 +81,6 @@ def test_funds_that_would_do_for_the_others_alone_deploy_nothing(bare_net):
     assert "insufficient funds" in net.run("deploy", *PANEL, account="poor").error
     assert net.nonce(poor.address) == 0
     assert net.run("deploy", account="poor").code == 0
-
-
-def test_what_was_paid_for_is_in_the_file_when_a_later_step_fails(bare_net):
-    net = bare_net
-    refusal = {"jsonrpc": "2.0", "id": 1, "error": {"code": -32000, "message": "not today"}}
-    with Proxy(net.url) as proxy:
-        proxy.inject(lambda *_: refusal, lambda c: c.method == SEND and c.transaction.nonce == 4)
-        error = net.run("deploy", *PANEL, env={"FAIRBIT_RPC_URL": proxy.url}).error
-
-    kept = Deployment.load(net.deployment_file)
-    assert list(kept.addresses) == ["generator", "coordinator", "wrapper", "draws"]
-    assert "not today" in error
-    assert f"draws {kept.draws}" in error
-    assert net.run("deploy", *PANEL, "--json").json["generator"] == kept.generator
 
 
 def test_python_deploys_a_panel_or_adds_one(net):

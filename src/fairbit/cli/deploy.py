@@ -1,23 +1,26 @@
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from fairbit.amounts import format_amount
 from fairbit.chain.rpc import Chain
 from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import address_option, amount_option, seconds_option
 from fairbit.cli.output import progress
 from fairbit.cli.panel import terms_rows
-from fairbit.deployment.checked import Contracts
-from fairbit.deployment.create import deploy_contracts, extend_deployment
-from fairbit.deployment.file import Deployment, save_panel
+from fairbit.deployment.cost import Cost
+from fairbit.deployment.create import Deployer
+from fairbit.deployment.file import Deployment
 from fairbit.deployment.panel_terms import PanelOrder
+from fairbit.deployment.plan import OpenTerms, Order, Plan
+from fairbit.documents import terms_document
 from fairbit.errors import FairbitError
-from fairbit.files import check_writable
+
+# geth, reth and bor refuse a transaction that offers more, unless told otherwise.
+_USUAL_FEE_CAP = 10**18
 
 
 @connected(signs=True)
@@ -64,10 +67,14 @@ def deploy(
         int | None, seconds_option("A member's time to answer a demand. Default: 15 minutes.")
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the deployment file.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show the terms and the cost, and send nothing.")
+    ] = False,
 ) -> None:
     """Deploy the contracts and write the deployment file.
 
-    With --member and a deployment file that exists, add only a panel to it.
+    With --member and a deployment file that exists, add only a panel to it. If it is interrupted,
+    the same command resumes it.
     """
     path = link.deployment_file or options.DEFAULT_DEPLOYMENT
     panel = PanelOrder(
@@ -78,76 +85,111 @@ def deploy(
         confirmations=panel_confirmations,
         window=panel_window,
     )
-    existing = _existing(path, force, panel)
-    chain = Chain.connect(options.urls(link.rpc), existing.chain_id if existing else None)
-    ledger = _Ledger(path, existing)
-    create = partial(extend_deployment, deployment=existing) if existing else deploy_contracts
-    with ledger.reporting():
-        deployment = create(
-            chain,
-            link.key,
-            panel=panel,
-            registration=registration,
-            reveal=reveal,
-            block_time=block_time,
-            witness=witness,
-            round_registration=round_registration,
-            round_cover=round_cover,
-            tip=tip,
-            record=ledger.record,
-        )
-
-    contracts = Contracts(chain, deployment)
-    rows: dict[str, object] = {"chain": deployment.chain_id, **deployment.addresses}
-    if existing is None:
-        least = contracts.generator.least_windows
-        rows |= {
-            "witness": witness or "none: whoever holds every seat chooses a round's words",
-            "block time": f"{deployment.block_time:g} s",
-            "least windows": f"{least[0]} s to register, {least[1]} s to reveal",
-        }
-    if deployment.panel is not None:
-        terms = contracts.panel.terms
-        rows |= {"members": list(terms.members), **terms_rows(terms)}
-        rows["next"] = "each member funds its key, and runs `fairbit node --panel`"
-        if witness != terms.witness:
-            progress(f"warning: {witness} is not a member, so the panel has no witness")
-    link.show(deployment.to_json(), rows | {"written to": path})
-
-
-class _Ledger:
-    """Writes each contract down as soon as it exists."""
-
-    def __init__(self, path: Path, existing: Deployment | None) -> None:
-        self._path = path
-        self._old = existing.addresses if existing else {}
-        self._made: dict[str, str] = {}
-
-    def record(self, deployment: Deployment) -> None:
-        self._made = {n: a for n, a in deployment.addresses.items() if n not in self._old}
-        if self._old:
-            save_panel(self._path, deployment)
-        else:
-            deployment.save(self._path)
-
-    @contextmanager
-    def reporting(self) -> Iterator[None]:
-        try:
-            yield
-        except (KeyboardInterrupt, FairbitError) as error:
-            if not self._made:
-                raise
-            made = ", ".join(f"{name} {address}" for name, address in self._made.items())
-            raise FairbitError(
-                f"{str(error) or 'interrupted'}; deployed so far, for {self._path}: {made}"
-            ) from None
+    order = Order(
+        registration=registration,
+        reveal=reveal,
+        block_time=block_time,
+        witness=witness,
+        round_registration=round_registration,
+        round_cover=round_cover,
+        tip=tip,
+        panel=panel,
+    )
+    connect = partial(Chain.connect, options.urls(link.rpc))
+    deployer = Deployer.open(connect, link.key, order, path, partial(_existing, path, force, panel))
+    plan = deployer.plan
+    if dry_run:
+        _show_dry_run(link, deployer, deployer.cost())
+    else:
+        deployment = _finish(deployer)
+        rows = {"chain": plan.chain_id, **deployment.addresses, **_terms_rows(plan)}
+        if plan.panel is not None:
+            rows["next"] = "each member funds its key, and runs `fairbit node --panel`"
+        link.show(deployment.to_json(), rows | {"written to": path})
+    if plan.panel is not None and witness != plan.panel[0].witness:
+        progress(f"warning: {witness} is not a member, so the panel has no witness")
 
 
 def _existing(path: Path, force: bool, panel: PanelOrder) -> Deployment | None:
     """The deployment that the panel is to join."""
-    check_writable(path, "deployment file")
     if force or not (path.exists() and path.stat().st_size):
         return None
     if panel.is_empty:
         raise FairbitError(f"{path} already exists: pass another --deployment FILE, or --force")
     return Deployment.load(path)
+
+
+def _finish(deployer: Deployer) -> Deployment:
+    try:
+        return deployer.finish()
+    except (KeyboardInterrupt, FairbitError) as error:
+        if not deployer.is_begun:
+            raise
+        made = ", ".join(f"{name} {address}" for name, address in deployer.made.items())
+        raise FairbitError(
+            f"{str(error) or 'interrupted'}; nothing is lost: run the same command again to resume"
+            + f"; deployed so far: {made}" * bool(made)
+        ) from None
+
+
+def _terms_rows(plan: Plan) -> dict[str, object]:
+    rows: dict[str, object] = {}
+    if isinstance(terms := plan.base, OpenTerms):
+        rows |= {
+            "witness": terms.witness or "none: whoever holds every seat chooses a round's words",
+            "block time": f"{plan.block_time:g} s",
+            "least windows": f"{terms.registration} s to register, {terms.reveal} s to reveal",
+            "rounds": f"open for {terms.round_registration} s, with a least cover of "
+            + (format_amount(cover) if (cover := terms.rates.round_cover) else "four fees"),
+            "tip": f"{format_amount(terms.rates.tip)} a gas",
+        }
+    if plan.panel is not None:
+        panel, rates = plan.panel
+        rows |= {"members": list(panel.members), **terms_rows(panel)}
+        rows["panel's tip"] = f"{format_amount(rates.tip)} a gas"
+    return rows
+
+
+def _terms_document(plan: Plan) -> dict[str, Any]:
+    document: dict[str, Any] = {"block_time": plan.block_time, "terms": None, "panel_terms": None}
+    if isinstance(terms := plan.base, OpenTerms):
+        document["terms"] = {name: value for name, value in vars(terms).items() if name != "rates"}
+        document["terms"] |= {n: str(getattr(terms.rates, n)) for n in ("round_cover", "tip")}
+    if plan.panel is not None:
+        panel, rates = plan.panel
+        document["panel_terms"] = {"members": panel.members, "tip": str(rates.tip)}
+        document["panel_terms"] |= terms_document(panel)
+    return document
+
+
+def _show_dry_run(link: Connection, deployer: Deployer, cost: Cost) -> None:
+    plan, account = deployer.plan, deployer.wallet.address
+    document = {
+        "chain_id": plan.chain_id,
+        "account": account,
+        **_terms_document(plan),
+        "deployed": deployer.made,
+        "contracts": {n: {"gas": gas, "cost": str(cost.wei[n])} for n, gas in cost.gas.items()},
+        "gas": sum(cost.gas.values()),
+        "gas_price": str(cost.gas_price),
+        "cost": str(cost.total),
+        "needed": str(cost.needed),
+        "balance": str(cost.balance),
+        "affordable": cost.is_affordable,
+    }
+    verdict = "enough" if cost.is_affordable else "not enough, so fund it"
+    rows = {
+        "chain": plan.chain_id,
+        **_terms_rows(plan),
+        **{name: f"{address}, already paid for" for name, address in deployer.made.items()},
+        **{name: f"{gas:,} gas, {format_amount(cost.wei[name])}" for name, gas in cost.gas.items()},
+        "cost": f"{format_amount(cost.total)}, at {format_amount(cost.gas_price)} a gas",
+        "needed": f"{format_amount(cost.needed)}, in case the base fee doubles",
+        "account": f"{account} holds {format_amount(cost.balance)}: {verdict}",
+    }
+    link.show(document, rows | {"dry run": "nothing was sent or written"})
+    if dear := [name for name, gas in cost.gas.items() if gas * cost.gas_price > _USUAL_FEE_CAP]:
+        progress(
+            f"warning: the fee for the {' and the '.join(dear)} is over the 1 coin at which many"
+            " endpoints cap a transaction's"
+        )

@@ -12,7 +12,7 @@ import typer
 from fairbit.amounts import parse_amount
 from fairbit.chain.addresses import parse_address
 from fairbit.chain.keys import Key, parse_hex32
-from fairbit.deployment.file import Deployment
+from fairbit.deployment.file import Deployment, is_unfinished
 from fairbit.errors import FairbitError
 from fairbit.files import read_small_file
 from fairbit.node.settings import split_list
@@ -98,7 +98,7 @@ def urls(rpc: Sequence[str] | None) -> tuple[str, ...]:
 
 
 def load_deployment(path: Path | None) -> Deployment:
-    if path is None and not DEFAULT_DEPLOYMENT.exists():
+    if path is None and not (DEFAULT_DEPLOYMENT.exists() or is_unfinished(DEFAULT_DEPLOYMENT)):
         raise FairbitError(
             "no deployment file: pass --deployment FILE, set FAIRBIT_DEPLOYMENT,"
             " or run `fairbit deploy`"

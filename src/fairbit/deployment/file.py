@@ -42,6 +42,10 @@ class Deployment:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Deployment":
         where = f"the {_WHAT} {path}"
+        if is_unfinished(Path(path)):
+            raise FairbitError(
+                f"the deployment for {path} is unfinished: run the same `fairbit deploy` again"
+            )
         fields = parse_json_object(read_small_file(Path(path), _WHAT), where)
         try:
             return cls._from_json(fields)
@@ -71,9 +75,25 @@ class Deployment:
         )
 
 
+def journal_path(path: Path) -> Path:
+    """Where a deployment is recorded until its file can be written."""
+    return Path(f"{path}.unfinished")
+
+
+def is_unfinished(path: Path) -> bool:
+    try:
+        return not path.exists() and journal_path(path).exists()
+    except OSError:
+        return False  # reading it will say why
+
+
 def save_panel(path: Path, deployment: Deployment) -> None:
     """Adds the panel's addresses to a file. Keys that this release does not know are kept."""
-    fields = parse_json_object(read_small_file(path, _WHAT), f"the {_WHAT} {path}")
+    fields = deployment.to_json()
+    if path.exists() and path.stat().st_size:
+        if Deployment.load(path).generator != deployment.generator:
+            raise FairbitError(f"{path} now holds another deployment: move it away")
+        fields = parse_json_object(read_small_file(path, _WHAT), f"the {_WHAT} {path}")
     added = {name: address for name, address in deployment.addresses.items() if name in _PANEL}
     write_json(path, _WHAT, fields | added)
 

@@ -1,0 +1,211 @@
+"""Works out everything about a deployment before any of it is sent."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from statistics import median
+
+from fairbit.bindings.abi import Contract
+from fairbit.bindings.coordinator import CoordinatorContract, Rates
+from fairbit.bindings.draws import DrawsContract
+from fairbit.bindings.generator import GeneratorContract
+from fairbit.bindings.panel import PanelAnnexContract, PanelContract
+from fairbit.bindings.panel_gas import choose_panel_rates
+from fairbit.bindings.rates import WRAPPING, choose_rates
+from fairbit.bindings.service import WrapperContract
+from fairbit.chain.fees import Meter
+from fairbit.chain.rpc import Call, Chain
+from fairbit.deployment.file import BLOCK_TIMES, Deployment, check_block_time
+from fairbit.deployment.panel_terms import PanelOrder
+from fairbit.errors import FairbitError
+from fairbit.protocol.panel.terms import MAX_PRICE, PanelRates, PanelTerms
+
+MAX_WINDOW = 365 * 86400
+# The paper's windows in blocks, and those blocks on Ethereum in seconds.
+_REGISTRATION = (3, 36)
+_REVEAL = (7, 84)
+# A round outlasts the usual 3 confirmations, so that a second block's requests can join it.
+_ROUND_REGISTRATION = (4, 36)
+_YOUNG_CHAIN_BLOCK_TIME = 1.0
+_OPEN: dict[str, type[Contract]] = {
+    "generator": GeneratorContract,
+    "coordinator": CoordinatorContract,
+    "wrapper": WrapperContract,
+    "draws": DrawsContract,
+}
+_PANEL: dict[str, type[Contract]] = {
+    "panel_annex": PanelAnnexContract,
+    "panel": PanelContract,
+    "panel_wrapper": WrapperContract,
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order:
+    """What a deployer has asked for. None stands for the default."""
+
+    registration: int | None = None
+    reveal: int | None = None
+    block_time: float | None = None
+    witness: str | None = None
+    round_registration: int | None = None
+    round_cover: int | None = None
+    tip: int | None = None
+    panel: PanelOrder = field(default_factory=PanelOrder)
+
+    @property
+    def flags(self) -> dict[str, str]:
+        """What was given, as the command's options."""
+        panel = self.panel
+        given = {name: value for name, value in vars(self).items() if name != "panel"} | {
+            "member": " --member ".join(map(str, panel.members)).lower() or None,
+            "panel_cover": panel.cover,
+            "quorum": panel.quorum,
+            "late_fee": panel.late_fee,
+            "panel_confirmations": panel.confirmations,
+            "panel_window": panel.window,
+        }
+        return {
+            f"--{name.replace('_', '-')}": str(value).removesuffix(".0")
+            for name, value in given.items()
+            if value is not None
+        }
+
+
+@dataclass(frozen=True)
+class OpenTerms:
+    """Of the generator, and the contracts that are built on it."""
+
+    registration: int
+    reveal: int
+    round_registration: int
+    witness: str | None
+    rates: Rates
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    chain_id: int
+    block_time: float
+    wrapping_gas: int
+    base: Deployment | OpenTerms
+    """The deployment that a panel joins, or the terms of a new one."""
+    panel: tuple[PanelTerms, PanelRates] | None
+
+    @property
+    def contracts(self) -> dict[str, type[Contract]]:
+        """Those to create, in order."""
+        return (_OPEN if isinstance(self.base, OpenTerms) else {}) | (_PANEL if self.panel else {})
+
+    def creation(self, name: str, addresses: Mapping[str, str]) -> Call:
+        """`addresses` has those of the contracts before it."""
+        match name, self.base, self.panel:
+            case "generator", OpenTerms() as terms, _:
+                return GeneratorContract.creation(terms.registration, terms.reveal)
+            case "coordinator", OpenTerms() as terms, _:
+                fixed = (terms.witness, self.block_time, terms.round_registration, terms.rates)
+                return CoordinatorContract.deployment(addresses["generator"], *fixed)
+            case "wrapper", _, _:
+                return WrapperContract.creation(addresses["coordinator"], self.wrapping_gas)
+            case "draws", _, _:
+                return DrawsContract.creation(addresses["generator"])
+            case "panel_annex", _, (panel_terms, rates):
+                return PanelAnnexContract.deployment(panel_terms, rates)
+            case "panel", _, _:
+                return PanelContract.creation(addresses["panel_annex"])
+            case "panel_wrapper", _, _:
+                return WrapperContract.creation(addresses["panel"], self.wrapping_gas)
+        raise LookupError(f"the plan has no {name}")
+
+
+def plan_order(chain: Chain, meter: Meter, order: Order, existing: Deployment | None) -> Plan:
+    """With an `existing` deployment, only a panel is planned."""
+    if existing is not None:
+        terms = _joining_terms(order, existing)
+        GeneratorContract(chain, existing.generator).check_code()
+        return plan_panel(chain, meter, existing, terms, order.tip)
+    given = order.block_time
+    seconds = measure_block_time(chain) if given is None else check_block_time(given)
+    registration = _window(order.registration, _REGISTRATION, seconds)
+    reveal = _window(order.reveal, _REVEAL, seconds)
+    round_seconds = order.round_registration
+    if round_seconds is None:
+        round_seconds = _window(order.registration, _ROUND_REGISTRATION, seconds)
+    if not registration <= round_seconds <= MAX_WINDOW:
+        raise FairbitError(f"a round's registration must last from {registration} s to a year")
+    round_cover = order.round_cover or 0
+    if not (0 <= round_cover < 2**88 and 0 <= (order.tip or 0) < 2**70):
+        raise FairbitError("the round cover must be under 2**88 wei, and the tip under 2**70")
+    tariff = meter.read(chain.block())
+    rates = choose_rates(tariff, round_seconds + reveal, order.tip, round_cover)
+    panel = None
+    if not order.panel.is_empty:
+        terms = order.panel.terms(seconds, order.witness)
+        panel = terms, choose_panel_rates(tariff, terms, _panel_tip(order.tip))
+    return Plan(
+        chain_id=chain.id,
+        block_time=seconds,
+        wrapping_gas=tariff.gas(WRAPPING),
+        base=OpenTerms(registration, reveal, round_seconds, order.witness, rates),
+        panel=panel,
+    )
+
+
+def plan_panel(
+    chain: Chain, meter: Meter, deployment: Deployment, terms: PanelTerms, tip: int | None
+) -> Plan:
+    """A panel needs none of the other contracts, so it can join any deployment."""
+    tariff = meter.read(chain.block())
+    return Plan(
+        chain_id=chain.id,
+        block_time=deployment.block_time,
+        wrapping_gas=tariff.gas(WRAPPING),
+        base=deployment,
+        panel=(terms, choose_panel_rates(tariff, terms, _panel_tip(tip))),
+    )
+
+
+def measure_block_time(chain: Chain) -> float:
+    """The median over spans of blocks, which neither a pause nor repeated timestamps upset."""
+    head = chain.block().number
+    span = min(head // 6, 16)
+    if span == 0:
+        return _YOUNG_CHAIN_BLOCK_TIME
+    times = [chain.block(head - span * back).timestamp for back in range(6)]
+    seconds = median(later - earlier for later, earlier in pairwise(times)) / span
+    return min(round(seconds, 3) or _YOUNG_CHAIN_BLOCK_TIME, BLOCK_TIMES[1])
+
+
+def _joining_terms(order: Order, existing: Deployment) -> PanelTerms:
+    """Refuses options that only the contracts that are already there could use."""
+    if existing.panel is not None:
+        raise FairbitError(
+            f"the deployment already has a panel, at {existing.panel}: for another, use a copy"
+            ' of its file without "panel" and "panel_wrapper"'
+        )
+    terms = order.panel.terms(existing.block_time, order.witness)
+    fixed = ("--registration", "--reveal", "--round-registration", "--round-cover")
+    unusable = [flag for flag in fixed if flag in order.flags]
+    unusable += ["--block-time"] * (order.block_time not in (None, existing.block_time))
+    unusable += ["a --witness that is no member"] * (order.witness != terms.witness)
+    if unusable:
+        raise FairbitError(
+            f"{' and '.join(unusable)} cannot apply to a panel, and the other contracts are already"
+            " deployed: leave that out, or deploy everything anew"
+        )
+    return terms
+
+
+def _panel_tip(tip: int | None) -> int | None:
+    if not 0 <= (tip or 0) <= MAX_PRICE:
+        raise FairbitError("a panel's tip must be under 2**56 wei")
+    return tip
+
+
+def _window(given: int | None, default: tuple[int, int], block_time: float) -> int:
+    blocks, floor = default
+    seconds = max(math.ceil(blocks * block_time), floor) if given is None else given
+    if not 1 <= seconds <= MAX_WINDOW:
+        raise FairbitError(f"a window must last from 1 second to a year, not {seconds} s")
+    return seconds

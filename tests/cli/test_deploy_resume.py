@@ -1,0 +1,165 @@
+import json
+import signal
+
+import pytest
+
+from fairbit import Deployment, FairbitError, deploy
+from fairbit.chain.rpc import Call, Chain
+from fairbit.chain.transport import HttpTransport
+from fairbit.deployment import journal
+from fairbit.deployment.create import Deployer
+from fairbit.deployment.file import journal_path
+from fairbit.deployment.plan import Order
+from tests.rigs import faults, lag
+from tests.rigs.hurry import HurriedTransport
+from tests.rigs.proxy import SEND, Proxy
+from tests.rigs.testnet import GWEI, ROOT, Account, wait_until
+
+A, B = Account("a").address, Account("b").address
+PANEL = ("--member", A, "--member", B, "--panel-cover", "1ether")
+FLAGS = ("--block-time", 0.1, *PANEL)
+
+
+@pytest.fixture
+def interrupt(monkeypatch):
+    """Ctrl-C at a send: before it if `lands` is false, and otherwise before its receipt."""
+    broadcast = HttpTransport.broadcast
+
+    def arm(*, lands, after=0):
+        def interrupted(self, raw):
+            nonlocal after
+            if after or lands:
+                broadcast(self, raw)
+            if (after := after - 1) < 0:
+                monkeypatch.setattr(HttpTransport, "broadcast", broadcast)
+                raise KeyboardInterrupt
+
+        monkeypatch.setattr(HttpTransport, "broadcast", interrupted)
+
+    return arm
+
+
+def sent(net):
+    return net.nonce(net.account("client").address)
+
+
+def assert_whole(net, contracts):
+    assert net.run("sources", net.folder / "sources", "--json").json["contracts"].keys() >= {
+        *Deployment.load(net.deployment_file).addresses
+    }
+    assert sent(net) == contracts
+    assert not journal_path(net.deployment_file).exists()
+
+
+def test_interrupted_around_every_send_it_pays_for_each_contract_once(bare_net, interrupt):
+    net = bare_net
+    for done in range(7):
+        for lands in (False, True):
+            interrupt(lands=lands)
+            assert "run the same command again" in net.run("deploy", *FLAGS).error
+            wait_until(lambda count=done + lands: sent(net) == count, "it is mined")
+            assert not net.deployment_file.exists()
+    assert "is unfinished" in net.run("request").error
+
+    assert net.run("deploy", *FLAGS).code == 0
+    assert_whole(net, 7)
+
+
+def test_killed_with_a_creation_in_the_pool_it_keeps_its_terms_at_other_prices(bare_net):
+    net = bare_net
+    net.mine_by_hand()
+    tip = net.run("deploy", "--block-time", 0.1, "--dry-run", "--json").json["terms"]["tip"]
+    killed = net.start("deploy", "--block-time", 0.1)
+    wait_until(lambda: int(net.rpc("txpool_status")["pending"], 16), "it has sent")
+    killed.send(signal.SIGKILL)
+    killed.finish()
+
+    def mine_first(call, forward):
+        net.mine()
+        net.rpc("evm_setAutomine", True)
+        return forward(call)
+
+    with Proxy(net.url) as proxy:
+        proxy.inject(mine_first, SEND, 1)
+        proxy.inject(faults.answer(faults.result(hex(7 * GWEI))), "eth_maxPriorityFeePerGas")
+        outcome = net.run("deploy", "--block-time", 0.1, env={"FAIRBIT_RPC_URL": proxy.url})
+
+    assert outcome.code == 0, outcome.err
+    assert_whole(net, 4)
+    net.deployment = Deployment.load(net.deployment_file)
+    assert str(net.contracts.coordinator.rates.tip) == tip
+
+
+def test_it_resumes_after_its_endpoint_died_and_through_one_that_lags(bare_net):
+    net, key = bare_net, bare_net.account("client").key
+
+    def die(call, forward):
+        forward(call)
+        proxy.inject(faults.bad_gateway, outermost=True)
+
+    with Proxy(net.url) as proxy:
+        proxy.inject(die, lambda call: call.method == SEND and call.transaction.nonce == 2)
+        chain = Chain(HurriedTransport([proxy]))
+        deployer = Deployer.open(lambda _: chain, key, Order(block_time=60), net.deployment_file)
+        with pytest.raises(FairbitError, match="is not mined"):
+            deployer.finish()
+    with Proxy(net.url) as proxy:
+        lag.late_blocks(proxy, blocks=2, reads=8)
+        resumed = deploy(
+            proxy.url, net.account("client").private, block_time=60, save_to=net.deployment_file
+        )
+
+    assert resumed.addresses.items() > deployer.made.items()
+    assert_whole(net, 4)
+
+
+def test_other_terms_keys_code_and_damage_are_refused(bare_net, interrupt, monkeypatch):
+    net, record = bare_net, journal_path(bare_net.deployment_file)
+    interrupt(lands=False, after=1)
+    assert "deployed so far: generator 0x" in net.run("deploy", "--reveal", 90).error
+    intact = record.read_text()
+
+    assert "begun with --reveal 90" in net.run("deploy", "--reveal", 91, "--force").error
+    assert "begun with no --member" in net.run("deploy", "--reveal", 90, *PANEL).error
+    assert "use its key" in net.run("deploy", "--reveal", 90, account="stranger").error
+    record.write_text(intact.replace('"reveal": 90', '"reveal": 9'))
+    assert "damaged" in net.run("deploy", "--reveal", 90).error
+    record.write_text(intact)
+    monkeypatch.setattr(journal, "fingerprint", lambda code: "newer")
+    assert "another release" in net.run("deploy", "--reveal", 90).error
+    assert (sent(net), record.read_text()) == (1, intact)
+
+
+def test_another_contract_at_the_recorded_nonce_is_not_adopted(bare_net, interrupt):
+    net = bare_net
+    interrupt(lands=False)
+    net.run("deploy", "--reveal", 90)
+    other = net.run("deploy", "--deployment", net.folder / "other.json", "--json").json
+
+    assert net.run("deploy", "--reveal", 90, "--json").json["generator"] != other["generator"]
+    assert_whole(net, 8)
+
+
+def test_a_panel_that_is_being_added_leaves_the_file_as_it_was(net, interrupt):
+    before = net.deployment_file.read_text()
+    interrupt(lands=False, after=2)
+    net.run("deploy", *PANEL)
+    assert net.deployment_file.read_text() == before
+    net.contracts.wallet(net.account("client").key).transact(Call(A))
+
+    rest = net.run("deploy", *PANEL, "--dry-run", "--json").json
+    assert (list(rest["deployed"]), list(rest["contracts"])) == (
+        ["panel_annex", "panel"],
+        ["panel_wrapper"],
+    )
+    assert net.run("deploy", *PANEL, "--json").json["panel"] == rest["deployed"]["panel"]
+    assert_whole(net, 4)
+
+
+def test_a_record_of_version_1_opens_whole(tmp_path, monkeypatch):
+    sample = ROOT / "tests/formats/deployment-unfinished-1.json"
+    monkeypatch.setattr(journal, "_code", lambda plan: json.loads(sample.read_text())["code"])
+
+    journal.Journal.load(sample).save(tmp_path / "copy")
+
+    assert (tmp_path / "copy").read_text() == sample.read_text()
