@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -13,20 +13,23 @@ from benchmarks.rigs.fleet import (
     NODES,
     REGISTRATION,
     REVEAL,
+    Fleet,
     megabytes,
     open_fleet,
     processor_seconds,
 )
-from fairbit.chain.rpc import Chain
+from fairbit.chain.rpc import Call, Chain
 from fairbit.node.assembly import build_node
 from fairbit.node.policy import Policy
+from tests.rigs.broker import Broker
 from tests.rigs.crowd import flood, send_requests
 from tests.rigs.proxy import Proxy
 from tests.rigs.stage import Stage
-from tests.rigs.testnet import Testnet, wait_until
+from tests.rigs.testnet import ETHER, Testnet, wait_until
 
 BLOCK_TIME, BLOCKS, REQUESTS_A_BLOCK = 4, 20, 50
 IDLE_BLOCKS = 30
+FAST_BLOCK, FAST_SECONDS, PANEL_GAP = 0.25, 30, 5
 FLOOD, HISTORY = 10_000, 100_000
 CYCLES, RESTARTS = 60, 5
 METHOD = f"""
@@ -35,6 +38,10 @@ METHOD = f"""
 {REVEAL} s to reveal. That needs large blocks: they hold {BLOCK_GAS // 10**6} million gas.
 **Idle:** calls counted at a proxy over {IDLE_BLOCKS} blocks of 1 s, while a request that the node
 has skipped is still open, which is the dearer case.
+**Four blocks a second:** calls counted at a proxy over {FAST_SECONDS} s, with default settings
+and windows, for a plain node and for one of a panel's three members. They are idle with a skipped
+request open. Then they hold a seat in a coordinator's round, while the panel has a request every
+{PANEL_GAP} s.
 **Flooded:** a node holds one seat. The flood arrives in one block after that seat, and the history
 ends a day before it. Cycles are timed over {CYCLES} blocks, anvil's time included. A restart runs
 from starting the process to its reveal reaching the pool, as the median of {RESTARTS}.
@@ -86,6 +93,54 @@ def measure_idle() -> Figure:
             fleet.tick()
         calls = (len(proxy.traffic) - before) / IDLE_BLOCKS
     return Figure("Idle: RPC calls", round(calls, 2), "a block", at_most=4)
+
+
+def measure_fast_chain() -> list[Figure]:
+    with TemporaryDirectory() as folder, Testnet(folder) as net, ExitStack() as stack:
+        fleet = Fleet(net.deploy(None, None, FAST_BLOCK).add_panel(3), FAST_BLOCK)
+        broker = stack.enter_context(Broker())
+        plain, member = (stack.enter_context(Proxy(net.url)) for _ in range(2))
+        fleet.flags = ("--peers", 4)
+        fleet.start("node", [plain.url])
+        fleet.flags = (*fleet.flags, "--panel", "--bus", broker.url)
+        for n, url in enumerate((member.url, net.url, net.url)):
+            fleet.start(f"member {n}", [url])
+        fleet.await_start()
+        panel, coordinator = net.contracts.panel, net.contracts.coordinator
+        client = net.account("client").address
+        net.rpc("anvil_impersonateAccount", client)
+
+        def ask(call: Call) -> None:
+            message = {"from": client, "to": call.to, "data": "0x" + call.data.hex()}
+            net.rpc("eth_sendTransaction", message | {"value": hex(ETHER), "gas": hex(600_000)})
+
+        def rates(seconds: int, gap: int = 0) -> list[float]:
+            before, started = [len(p.traffic) for p in (plain, member)], time.monotonic()
+            for block in range(int(seconds / FAST_BLOCK)):
+                if gap and block * FAST_BLOCK % gap == 0:
+                    ask(panel.prepare("requestRandomness", 1, 0, 0))
+                fleet.tick()
+            took = time.monotonic() - started
+            return [
+                (len(p.traffic) - n) / took for p, n in zip((plain, member), before, strict=True)
+            ]
+
+        send_requests(net, 1)
+        rates(12)
+        idle = rates(FAST_SECONDS)
+        ask(coordinator.prepare("requestRandomness", 1, 0, 0, 1))
+        busy = rates(FAST_SECONDS, PANEL_GAP)
+        rates(20)
+        verdict, state = fleet.judge(), panel.snapshot()
+        if (verdict.seats, verdict.lost, state.head) != (4, 0, 1 + FAST_SECONDS // PANEL_GAP):
+            raise AssertionError(f"the nodes left work undone: {verdict}, panel at {state.head}")
+    return [
+        Figure(
+            f"Four blocks a second: {who}, {how}", round(rate, 1), "calls a second", at_most=most
+        )
+        for how, measured, most in (("idle", idle, 2), ("busy", busy, 10))
+        for who, rate in zip(("a node", "a member"), measured, strict=True)
+    ]
 
 
 @contextmanager
@@ -158,4 +213,5 @@ def measure_floods() -> list[Figure]:
 
 
 def run() -> Report:
-    return Report("A node under load", METHOD, [*measure_busy(), measure_idle(), *measure_floods()])
+    figures = [*measure_busy(), measure_idle(), *measure_fast_chain(), *measure_floods()]
+    return Report("A node under load", METHOD, figures)
