@@ -32,7 +32,7 @@ class FakeChain:
     def block(self, number=None):
         return self.blocks[-1 - self.lag if number is None else number]
 
-    def estimate_gas(self, call, sender, retry):
+    def estimate_gas(self, call, sender, block, retry):
         return _unless_error(self.estimate)
 
     def receipt(self, hash):

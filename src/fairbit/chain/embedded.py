@@ -80,7 +80,7 @@ class EmbeddedChain:
                 return [log for log in logs if _matches(log, query)]
             case "eth_call", [message, tag]:
                 return "0x" + self._simulate(message, tag)[0].hex()
-            case "eth_estimateGas", [message]:
+            case "eth_estimateGas", [message, *_]:
                 return hex(self._estimate(message))
         raise RpcError(f"the embedded chain has no method {method}")
 

@@ -123,16 +123,6 @@ class Chain:
             return head.parent_hash == ancestor.hash
         return self.block(ancestor.number).hash == ancestor.hash
 
-    def creations(self, number: int) -> tuple[int, list[tuple[str, int, bytes]]]:
-        """A block's timestamp, and the sender, nonce and code of each creation sent in it."""
-        raw = _record(self.transport.request("eth_getBlockByNumber", [hex(number), True]))
-        sent = [_record(transaction) for transaction in raw.get("transactions") or ()]
-        return to_int(raw.get("timestamp")), [
-            (str(fields.get("from")), to_int(fields.get("nonce")), to_bytes(fields.get("input")))
-            for fields in sent
-            if fields.get("to") is None and fields.get("nonce") is not None
-        ]
-
     def transaction_hashes(self, number: int) -> list[bytes]:
         hashes = self._block(number).get("transactions")
         if not isinstance(hashes, list):
@@ -179,8 +169,9 @@ class Chain:
         message = {**_message(call), "from": sender}
         with _explaining(call):
             try:
-                if block is None:
-                    return to_int(self.transport.request("eth_estimateGas", [message], retry=retry))
+                if block is None or not retry:
+                    params = [message] if block is None else [message, hex(block)]
+                    return to_int(self.transport.request("eth_estimateGas", params, retry=retry))
                 return to_int(self._state("eth_estimateGas", message, block))
             except RpcError as error:
                 cap = _OVER_THE_CAP.search(str(error))

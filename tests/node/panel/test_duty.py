@@ -69,6 +69,16 @@ def test_a_long_round_is_one_transaction_whatever_its_callbacks_declare(council)
     assert council.state().head == first + 70
 
 
+def test_a_long_delivery_that_is_sent_again_is_not_sized_by_the_one_in_the_pool(council):
+    first = council.request(70, gas=400_000)
+    council.step(3)
+    council.act()
+    council.time += 2 * BLOCK_TIME
+    council.nodes[0].cycle()
+    council.mine()
+    assert council.state().head == first + 70
+
+
 def test_another_member_delivers_when_the_one_in_turn_does_not(council):
     council.net.rpc("anvil_setBalance", council.accounts[0].address, "0x1")
     council.answered(council.request())

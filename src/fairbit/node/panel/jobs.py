@@ -18,6 +18,7 @@ from fairbit.node.panel.pool import Pool
 from fairbit.node.panel.secrets import Chains
 from fairbit.node.panel.view import View
 from fairbit.node.sending.job import Job, Payback, urgency
+from fairbit.node.sending.sizing import estimate
 
 # After a delivery that was sized by an estimate has failed, sizes go by what callbacks may use.
 _CAUTIOUS_BLOCKS = 64
@@ -103,7 +104,7 @@ class Jobs:
         while count > certain and head.number >= self._cautious_until:
             call = self._delivery_call(state, count)
             with suppress(RpcError):
-                gas = with_margin(self._panel.chain.estimate_gas(call, self._sender, retry=False))
+                gas = with_margin(estimate(self._panel.chain, call, self._sender, head))
                 if gas <= min(MAX_TRANSACTION_GAS, head.gas_limit // 2):
                     self._has_estimated = True
                     work = Work(other_gas=gas, data_bytes=len(call.data))

@@ -18,10 +18,14 @@ from fairbit.node.policy import Policy
 def inspect_panel(contracts: Contracts, address: str, seed: bytes, policy: Policy) -> list[Finding]:
     try:
         panel = contracts.panel
-        check_creation(panel)
         member = member_of(panel, policy.standby_for or address)
     except FairbitError as error:
         return [Finding("panel", False, str(error))]
+    try:
+        check_creation(panel)
+        doubts = []
+    except FairbitError as error:  # a forger can cause "cannot tell", so that fails too
+        doubts = [Finding("panel's creation", False, str(error))]
     head = panel.chain.block()
     view = View(
         moment=Moment(head),
@@ -33,6 +37,7 @@ def inspect_panel(contracts: Contracts, address: str, seed: bytes, policy: Polic
     )
     seat, size = view.seat, len(view.state.seats)
     findings = [
+        *doubts,
         Finding(
             "panel", True, f"{panel.address}, member {member + 1} of {size}, {seat.seating.word}"
         ),

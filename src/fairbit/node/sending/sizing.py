@@ -6,7 +6,7 @@ from fairbit.amounts import format_amount
 from fairbit.bindings.gas import with_margin
 from fairbit.chain.failures import Reverted, RpcError
 from fairbit.chain.fees import gas_limit
-from fairbit.chain.rpc import Chain
+from fairbit.chain.rpc import Block, Call, Chain
 from fairbit.chain.transport import to_bytes
 from fairbit.errors import FairbitError
 from fairbit.node.sending.job import Job
@@ -38,6 +38,12 @@ def size_up(chain: Chain, sender: str, job: Job, market: Market, *, has_reverted
     return Size(gas, (budget - extra) // gas)
 
 
+def estimate(chain: Chain, call: Call, sender: str, head: Block) -> int:
+    """At the head. Some endpoints would start from their pool, where an earlier version of the
+    same call has left it nothing to do."""
+    return chain.estimate_gas(call, sender, block=head.number, retry=False)
+
+
 def _gas(chain: Chain, sender: str, job: Job, market: Market, has_reverted: bool) -> int:
     """An estimate is no limit, since what lands first in the block can raise a job's gas. So it
     only adds to the model, unless spare gas must be paid for and a failure can be afforded."""
@@ -45,16 +51,16 @@ def _gas(chain: Chain, sender: str, job: Job, market: Market, has_reverted: bool
     if job.is_estimated:
         return gas_limit(0, most, head)
     try:
-        estimate = chain.estimate_gas(job.call, sender, retry=False)
+        least = estimate(chain, job.call, sender, head)
     except RpcError as error:
         if isinstance(error, Reverted) and not job.is_essential:
             raise Futile(f"it would revert: {error.reason}") from None
-        estimate = 0
-    wanted = with_margin(most) if estimate <= most else estimate + most
-    if market.tariff.charges_limit and estimate and not (job.protects or has_reverted):
-        wanted = with_margin(estimate)
+        least = 0
+    wanted = with_margin(most) if least <= most else least + most
+    if market.tariff.charges_limit and least and not (job.protects or has_reverted):
+        wanted = with_margin(least)
     try:
-        return gas_limit(estimate, wanted, head)
+        return gas_limit(least, wanted, head)
     except FairbitError as error:
         if not job.is_essential:
             raise Futile(str(error)) from None
