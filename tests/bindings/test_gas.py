@@ -5,10 +5,15 @@ from fairbit.bindings import gas
 from fairbit.bindings.generator import GeneratorContract
 from fairbit.chain import fees
 from fairbit.chain.fees import Meter, Tariff
-from fairbit.chain.rpc import Chain
+from fairbit.chain.rpc import Call, Chain
 from fairbit.chain.wallet import Wallet
 from fairbit.protocol import commitment
+from tests.rigs import profiles
+from tests.rigs.glamsterdam import Glamsterdam
+from tests.rigs.proxy import Proxy
 from tests.rigs.testnet import ETHER, GWEI, Testnet
+
+DELEGATE = "0x" + "11" * 20
 
 
 def test_the_model_bounds_real_receipts_closely(net):
@@ -65,3 +70,32 @@ def test_a_chain_without_eip_1559_has_one_price(tmp_path):
         chain = Chain.connect(net.url)
         tariff = Meter(chain, net.account("payer").address).read(chain.block())
     assert (tariff.base_fee, tariff.price) == (None, 7 * GWEI)
+
+
+def test_new_state_is_priced_apart_after_glamsterdam_even_for_an_account_that_refuses_calls(
+    tmp_path,
+):
+    with Glamsterdam(tmp_path) as net:
+        chain, payer = Chain.connect(net.url), net.account("payer").address
+        net.rpc("anvil_setCode", DELEGATE, "0x5f5ffd")
+        net.rpc("anvil_setCode", payer, "0xef0100" + DELEGATE[2:])
+        tariff = Meter(chain, payer).read(chain.block())
+
+    assert 102_920 <= tariff.gas(fees.FRESH_SLOT) <= 103_500
+    assert tariff.gas(fees.CHANGED_SLOT) == 5_000
+
+
+def test_the_operator_fee_is_in_a_cost_and_in_a_receipt(bare_net):
+    with Proxy(bare_net.url) as proxy:
+        profiles.op_stack_fees(proxy)
+        wallet = Wallet(Chain.connect(proxy.url), bare_net.account("payer").key, 0.1)
+        tariff = wallet.meter.read(wallet.chain.block())
+        before = bare_net.balance(wallet.address)
+        receipt = wallet.transact(Call(wallet.address))
+
+    operator = profiles.OPERATOR_FEE + 21_000 * profiles.OPERATOR_SCALAR * 100
+    assert tariff.extra_fee(fees.Work(transactions=1)) == operator
+    assert (
+        receipt.cost
+        == before - bare_net.balance(wallet.address) + operator + profiles.L1_FEE_A_BYTE
+    )

@@ -11,6 +11,7 @@ from eth_abi.abi import encode
 from eth_utils.crypto import keccak
 
 from fairbit.amounts import ceil_div
+from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.chain.failures import Cause, RpcError
 from fairbit.chain.rpc import Block, Call, Chain
 from fairbit.errors import FairbitError
@@ -167,7 +168,7 @@ class Meter:
                 self._chain.estimate_gas(call, self._sender)
                 for call in (
                     *(Call(None, p) for p in (_IDLE, _STORING, _LOADING)),
-                    Call(self._sender),
+                    Call(ZERO_ADDRESS),
                 )
             )
         except RpcError:
