@@ -106,8 +106,9 @@ def open_table() -> Iterator[Table]:
 
 @contextmanager
 def open_repeatable_table() -> Iterator[Table]:
-    """Its clock moves only when told to, so secrets and gas are the same in every run."""
+    """Its clock moves only when told to, and its addresses do not depend on the code, so secrets
+    and gas are the same in every run."""
     flags = ("--prune-history", "--timestamp", _GENESIS)
     with TemporaryDirectory() as folder, Testnet(folder, *flags) as net:
         net.rpc("anvil_setBlockTimestampInterval", 0)
-        yield Table(net.deploy(registration=36, reveal=84, block_time=12, tip=GWEI))
+        yield Table(net.deploy(registration=36, reveal=84, block_time=12, tip=GWEI, direct=True))

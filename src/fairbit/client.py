@@ -249,6 +249,9 @@ def deploy(
     and to at least 36 and 84 seconds. The rest is as in `fairbit deploy`. With `add_to`, only the
     panel is deployed, and the result is that deployment with it. With `save_to`, the deployment
     file is written there, and the same call resumes if this one is interrupted.
+
+    Where the chain has the deterministic deployment proxy, the generator and the draws contract
+    are created through it, so that a draw can be verified without the chain's history.
     """
     panel = PanelOrder(
         members=members,

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from fairbit import Deployment
+from tests.rigs.factories import PROXY
 
 
 def least_windows(net):
@@ -27,6 +28,23 @@ def test_least_windows(bare_net, flags, windows):
     assert printed == json.loads(bare_net.deployment_file.read_text())
     assert printed["chain_id"] == 31337
     assert least_windows(bare_net) == windows
+
+
+def recipients(net):
+    blocks = (net.web3.eth.get_block(n, True) for n in range(net.web3.eth.block_number + 1))
+    return [sent.to for block in blocks for sent in block.transactions]
+
+
+def test_the_generator_and_the_draws_contract_go_through_the_proxy(bare_net):
+    assert bare_net.run("deploy").code == 0
+    assert recipients(bare_net) == [PROXY, None, None, PROXY]
+
+
+@pytest.mark.parametrize("code", ["0x", "0x00"])
+def test_without_the_genuine_proxy_every_creation_is_direct(bare_net, code):
+    bare_net.rpc("anvil_setCode", PROXY, code)
+    assert bare_net.run("deploy").code == 0
+    assert recipients(bare_net) == [None] * 4
 
 
 def test_the_block_time_is_measured_and_a_pause_does_not_upset_it(bare_net):

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.rigs import faults
+from tests.rigs.factories import PROXY
 from tests.rigs.glamsterdam import Glamsterdam
 from tests.rigs.proxy import SEND, Proxy
 from tests.rigs.testnet import GWEI, Account, Testnet
@@ -13,9 +14,14 @@ def gas_used(net, blocks):
     return [int(net.rpc("eth_getBlockByNumber", hex(n), False)["gasUsed"], 16) for n in blocks]
 
 
+@pytest.mark.parametrize("direct", [True, False])
 @pytest.mark.parametrize("chain", [Testnet, Glamsterdam])
-def test_it_shows_what_each_contract_then_costs_and_changes_nothing(tmp_path, chain):
+def test_it_shows_what_each_contract_then_costs_and_changes_nothing(
+    bare_net, tmp_path, chain, direct
+):
+    factory = "0x" if direct else bare_net.rpc("eth_getCode", PROXY, "latest")
     with chain(tmp_path) as net, Proxy(net.url) as proxy:
+        net.rpc("anvil_setCode", PROXY, factory)
         env, before = {"FAIRBIT_RPC_URL": proxy.url}, set(tmp_path.iterdir())
         shown = net.run("deploy", *FLAGS, "--dry-run", env=env).json
         proxy.inject(
@@ -29,8 +35,10 @@ def test_it_shows_what_each_contract_then_costs_and_changes_nothing(tmp_path, ch
         net.rpc("anvil_setBalance", shown["account"], hex(int(shown["needed"])))
         assert net.run("deploy", *FLAGS).code == 0
         used = gas_used(net, range(1, 8))
+        first = net.rpc("eth_getBlockByNumber", "0x1", True)["transactions"][0]
         terms = net.run("panel", "--json").json["terms"]
 
+    assert first["to"] == (None if direct else PROXY.lower())
     assert [each["gas"] for each in shown["contracts"].values()] == pytest.approx(used, rel=0.02)
     assert modelled["gas"] == pytest.approx(sum(used), rel=0.05)
     assert int(shown["cost"]) == shown["gas"] * int(shown["gas_price"])

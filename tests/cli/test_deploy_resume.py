@@ -2,8 +2,11 @@ import json
 import signal
 
 import pytest
+from eth_utils import keccak
 
 from fairbit import Deployment, FairbitError, deploy
+from fairbit.bindings.draws import DrawsContract
+from fairbit.bindings.generator import GeneratorContract
 from fairbit.chain.rpc import Call, Chain
 from fairbit.chain.transport import HttpTransport
 from fairbit.deployment import journal
@@ -11,6 +14,7 @@ from fairbit.deployment.create import Deployer
 from fairbit.deployment.file import journal_path
 from fairbit.deployment.plan import Order
 from tests.rigs import faults, lag
+from tests.rigs.factories import PROXY, through_proxy
 from tests.rigs.hurry import HurriedTransport
 from tests.rigs.proxy import SEND, Proxy
 from tests.rigs.testnet import GWEI, ROOT, Account, wait_until
@@ -39,6 +43,24 @@ def interrupt(monkeypatch):
     return arm
 
 
+@pytest.fixture(params=["proxied", "direct"])
+def either_net(bare_net, request):
+    if request.param == "direct":
+        bare_net.rpc("anvil_setCode", PROXY, "0x")
+    return bare_net
+
+
+def front_run(net, creation, nonce):
+    """Has a stranger use the salt that goes with the client's `nonce`. Returns the address."""
+    sender = bytes.fromhex(net.account("client").address[2:])
+    call, address = through_proxy(
+        creation.data, bytes(30) + keccak(sender + nonce.to_bytes(32))[:2]
+    )
+    stranger = net.rpc("eth_accounts")[0]
+    net.transact({"from": stranger, "to": call.to, "data": "0x" + call.data.hex()})
+    return address
+
+
 def sent(net):
     return net.nonce(net.account("client").address)
 
@@ -51,8 +73,8 @@ def assert_whole(net, contracts):
     assert not journal_path(net.deployment_file).exists()
 
 
-def test_interrupted_around_every_send_it_pays_for_each_contract_once(bare_net, interrupt):
-    net = bare_net
+def test_interrupted_around_every_send_it_pays_for_each_contract_once(either_net, interrupt):
+    net = either_net
     for done in range(7):
         for lands in (False, True):
             interrupt(lands=lands)
@@ -65,8 +87,8 @@ def test_interrupted_around_every_send_it_pays_for_each_contract_once(bare_net, 
     assert_whole(net, 7)
 
 
-def test_killed_with_a_creation_in_the_pool_it_keeps_its_terms_at_other_prices(bare_net):
-    net = bare_net
+def test_killed_with_a_creation_in_the_pool_it_keeps_its_terms_at_other_prices(either_net):
+    net = either_net
     net.mine_by_hand()
     tip = net.run("deploy", "--block-time", 0.1, "--dry-run", "--json").json["terms"]["tip"]
     killed = net.start("deploy", "--block-time", 0.1)
@@ -90,8 +112,8 @@ def test_killed_with_a_creation_in_the_pool_it_keeps_its_terms_at_other_prices(b
     assert str(net.contracts.coordinator.rates.tip) == tip
 
 
-def test_it_resumes_after_its_endpoint_died_and_through_one_that_lags(bare_net):
-    net, key = bare_net, bare_net.account("client").key
+def test_it_resumes_after_its_endpoint_died_and_through_one_that_lags(either_net):
+    net, key = either_net, either_net.account("client").key
 
     def die(call, forward):
         forward(call)
@@ -130,14 +152,67 @@ def test_other_terms_keys_code_and_damage_are_refused(bare_net, interrupt, monke
     assert (sent(net), record.read_text()) == (1, intact)
 
 
-def test_another_contract_at_the_recorded_nonce_is_not_adopted(bare_net, interrupt):
-    net = bare_net
+def test_another_contract_at_the_recorded_nonce_is_not_adopted(either_net, interrupt):
+    net = either_net
     interrupt(lands=False)
     net.run("deploy", "--reveal", 90)
     other = net.run("deploy", "--deployment", net.folder / "other.json", "--json").json
 
     assert net.run("deploy", "--reveal", 90, "--json").json["generator"] != other["generator"]
     assert_whole(net, 8)
+
+
+def test_a_stranger_who_used_the_salts_beforehand_only_saves_it_their_gas(bare_net):
+    net = bare_net
+    generator = front_run(net, GeneratorContract.creation(36, 84), 0)
+    draws = front_run(net, DrawsContract.creation(generator), 2)
+
+    assert net.run("deploy", *FLAGS, "--dry-run").code == 0
+    made = net.run("deploy", "--block-time", 1, *PANEL, "--json").json
+
+    assert (made["generator"], made["draws"]) == (generator, draws)
+    assert_whole(net, 5)
+
+
+def test_a_stranger_who_overtakes_its_send_does_not_stop_it(bare_net):
+    net, taken = bare_net, []
+
+    def overtake(call, forward):
+        taken.append(front_run(net, GeneratorContract.creation(36, 84), 0))
+        return forward(call)
+
+    with Proxy(net.url) as proxy:
+        proxy.inject(overtake, SEND, 1)
+        made = net.run("deploy", "--json", env={"FAIRBIT_RPC_URL": proxy.url}).json
+
+    assert [made["generator"]] == taken
+    assert net.rpc("eth_getBlockReceipts", "0x2")[0]["status"] == "0x0"
+    assert_whole(net, 4)
+
+
+def test_a_stranger_who_used_the_salt_during_an_interruption_leaves_no_gap(bare_net, interrupt):
+    net = bare_net
+    interrupt(lands=False)
+    net.run("deploy")
+    generator = front_run(net, GeneratorContract.creation(36, 84), 0)
+
+    assert net.run("deploy", "--json").json["generator"] == generator
+    assert_whole(net, 3)
+
+
+def test_it_resumes_in_the_way_that_it_began(bare_net, interrupt):
+    net, genuine = bare_net, bare_net.rpc("eth_getCode", PROXY, "latest")
+    interrupt(lands=False)
+    net.run("deploy")
+    net.rpc("anvil_setCode", PROXY, "0x")
+    assert "proxy is no longer at" in net.run("deploy").error
+
+    journal_path(net.deployment_file).unlink()
+    interrupt(lands=False, after=1)
+    net.run("deploy")
+    net.rpc("anvil_setCode", PROXY, genuine)
+    assert net.run("deploy").code == 0
+    assert_whole(net, 4)
 
 
 def test_a_panel_that_is_being_added_leaves_the_file_as_it_was(net, interrupt):
@@ -156,8 +231,9 @@ def test_a_panel_that_is_being_added_leaves_the_file_as_it_was(net, interrupt):
     assert_whole(net, 4)
 
 
-def test_a_record_of_version_1_opens_whole(tmp_path, monkeypatch):
-    sample = ROOT / "tests/formats/deployment-unfinished-1.json"
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_record_of_each_version_opens_whole(tmp_path, monkeypatch, version):
+    sample = ROOT / f"tests/formats/deployment-unfinished-{version}.json"
     monkeypatch.setattr(journal, "_code", lambda plan: json.loads(sample.read_text())["code"])
 
     journal.Journal.load(sample).save(tmp_path / "copy")

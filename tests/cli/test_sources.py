@@ -1,22 +1,29 @@
 import json
 
+import pytest
 from vyper.cli.vyper_json import compile_json
 from vyper.utils import get_long_version
 
 from fairbit.artifacts import releases
 from fairbit.artifacts.loader import load_artifact
 from fairbit.deployment import sources
+from tests.rigs.factories import PROXY, through_proxy
 
 
 def creations(net):
-    """The input of the transaction that created each contract."""
+    """The init code in the transaction that created each contract."""
     for number in range(1, net.web3.eth.block_number + 1):
         for sent in net.web3.eth.get_block(number, True).transactions:
-            yield net.web3.eth.get_transaction_receipt(sent.hash).contractAddress, bytes(sent.input)
+            data = bytes(sent.input)
+            if sent.to == PROXY:
+                yield through_proxy(data[32:], data[:32])[1], data[32:]
+            else:
+                yield net.web3.eth.get_transaction_receipt(sent.hash).contractAddress, data
 
 
-def test_each_input_compiles_to_what_was_deployed(bare_net):
-    net = bare_net.deploy(witness=bare_net.account("member 1").address).add_panel(3)
+@pytest.mark.parametrize("direct", [True, False])
+def test_each_input_compiles_to_what_was_deployed(bare_net, direct):
+    net = bare_net.deploy(witness=bare_net.account("member 1").address, direct=direct).add_panel(3)
     folder, created_by, outputs = net.folder / "new/sources", dict(creations(net)), {}
 
     index = net.run("sources", folder, "--json", account=None).json

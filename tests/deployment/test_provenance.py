@@ -155,6 +155,35 @@ def test_a_pruned_creation_is_unproved_until_another_endpoint_has_it(team, proxy
     check_creation(opened(address, proxy.url, team.net.url))
 
 
+def test_with_no_history_a_small_salt_proves_genuine_code_and_no_other(team, proxy):
+    def created(code, salt):
+        call, address = through_proxy(code, salt.to_bytes(32))
+        team.send(call)
+        return opened(address, proxy.url)
+
+    found = {salt: created(genuine(), salt) for salt in (0, 2**16 - 1)}
+    others = [created(genuine(), 2**16), created(forged(team.net), 1)]
+    team.net.mine(at=team.net.now() + 5)
+    prune(proxy, all_but_last(proxy, 1))
+    for salt, contract in found.items():
+        check_creation(contract)
+        assert read_create2(contract) == Create2(PROXY, salt.to_bytes(32), genuine())
+    for contract in others:
+        with pytest.raises(Unproved, match="keeps old blocks"):
+            check_creation(contract)
+
+
+def test_a_small_salt_that_no_input_shows_needs_no_trace(team, proxy):
+    salt = (7).to_bytes(32)
+    call, address = through_proxy(genuine(), salt)
+    # Init code that passes what follows it to the proxy.
+    relay = f"61{len(call.data):04x}8060255f395f5f825f5f73{PROXY[2:]}5af100"
+    team.wallet.transact(Call(None, bytes.fromhex(relay) + call.data), least_gas=8_000_000)
+    contract = opened(address, proxy.url)
+    check_creation(contract)
+    assert read_create2(contract) == Create2(PROXY, salt, genuine())
+
+
 def test_a_panel_also_needs_an_annex_that_never_had_other_code(team, proxy):
     net = team.net.deploy().add_panel()
     newest = net.rpc("eth_getBlockByNumber", "latest", False)["number"]

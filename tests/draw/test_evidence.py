@@ -1,11 +1,15 @@
 import json
+from dataclasses import replace
 
 import pytest
 
+from fairbit import Deployment
+from fairbit.deployment import provenance
 from tests.explorer.test_routes import visitor
 from tests.rigs.drawing import Drawing
 from tests.rigs.exhibit import secret_of
-from tests.rigs.factories import deploy_through_proxy
+from tests.rigs.factories import PROXY, deploy_through_proxy
+from tests.rigs.player import play
 from tests.rigs.proxy import Proxy
 from tests.rigs.pruning import PRUNED, all_but_last, prune, prune_logs
 from tests.rigs.testnet import Testnet
@@ -22,7 +26,7 @@ def aged(net, **players):
 @pytest.fixture(scope="module")
 def direct(tmp_path_factory):
     with Testnet(tmp_path_factory.mktemp("direct")) as net:
-        yield aged(net.deploy(registration=1000, reveal=1000))
+        yield aged(net.deploy(registration=1000, reveal=1000, direct=True))
 
 
 @pytest.fixture(scope="module")
@@ -57,6 +61,37 @@ def test_a_draw_in_create2_contracts_verifies_with_no_history(by_create2, error)
     unnumbered = [play | {"seat": None} for play in whole.json["participants"]]
     assert len(unnumbered) == 4
     assert bare.json == whole.json | {"participants": unnumbered, "participants_from": "receipt"}
+
+
+@pytest.mark.parametrize("error", [None, PRUNED])
+def test_a_default_deployment_is_proved_from_state_alone(bare_net, error, monkeypatch):
+    net = bare_net
+    assert net.run("deploy", account="deployer").code == 0
+    net.deployment = Deployment.load(net.deployment_file)
+    net.rpc("anvil_mine", hex(30), hex(12))
+    drawing = Drawing(net)
+    with Proxy(net.url) as proxy:
+        prune(proxy, all_but_last(proxy, 1)(), error)
+        play(net, drawing.begin().last.id, reveals=("ann", "bob"))
+        drawn = drawing.draw("--rpc", proxy.url)
+    assert (drawn.code, "lacks evidence" in drawn.err) == (0, False)
+    drawing.original = json.loads(drawing.receipt.read_text())
+    factories = {name: proof["factory"] for name, proof in drawing.original["create2"].items()}
+    assert factories == {"generator": PROXY, "draws": PROXY}
+
+    def verdict(**changes):
+        rewrite(drawing, **changes)
+        outcome = drawing.verify("--json", url=proxy.url)
+        return outcome.code, outcome.json["outcome"], checks(outcome.json["unchecked"])
+
+    net.rpc("anvil_mine", hex(30), hex(12))
+    with Proxy(net.url) as proxy:
+        prune(proxy, all_but_last(proxy, 1), error)
+        assert verdict() == verdict(create2={}) == (0, "verified", [])
+        later_release = replace(provenance.load_artifact("draws"), init_code=b"new")
+        monkeypatch.setattr(provenance, "load_artifact", lambda name: later_release)
+        assert verdict() == (0, "verified", [])
+        assert verdict(create2={}) == (4, "inconclusive", ["generator", "draws"])
 
 
 @pytest.mark.parametrize("error", [None, PRUNED])

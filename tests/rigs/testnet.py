@@ -14,7 +14,7 @@ from fairbit.artifacts.loader import load_artifact
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
 from fairbit.deployment.checked import Contracts
-from fairbit.deployment.create import add_panel
+from fairbit.deployment.create import add_panel, deploy_contracts
 from fairbit.deployment.panel_terms import choose_terms
 from tests.rigs.processes import Process, run_fairbit
 
@@ -96,15 +96,14 @@ class Testnet:
             self.rpc("anvil_setBalance", self._funded[name].address, hex(balance))
         return self._funded[name]
 
-    def deploy(self, registration=3, reveal=6, block_time=1, **options):
-        self.deployment = deploy(
-            self.url,
-            self.account("deployer").private,
-            registration=registration,
-            reveal=reveal,
-            block_time=block_time,
-            **options,
-        )
+    def deploy(self, registration=3, reveal=6, block_time=1, *, direct=False, **options):
+        """As a user does, or if `direct` as `fairbit dev` does, without the deployment proxy."""
+        deployer = self.account("deployer")
+        options |= {"registration": registration, "reveal": reveal, "block_time": block_time}
+        if direct:
+            self.deployment = deploy_contracts(Chain.connect(self.url), deployer.key, **options)
+        else:
+            self.deployment = deploy(self.url, deployer.private, **options)
         self.deployment.save(self.deployment_file)
         return self
 

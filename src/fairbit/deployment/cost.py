@@ -12,6 +12,7 @@ from fairbit.chain.fees import FRESH_SLOT, Tariff, Work, gas_limit
 from fairbit.chain.rpc import Call
 from fairbit.chain.wallet import Wallet, with_margin
 from fairbit.deployment.plan import Plan
+from fairbit.deployment.proxy import proxy_gas
 
 # These constructors call a contract that is not yet there, so they cannot be estimated. For each,
 # the bytes of immutables that it appends to its code, and its work besides.
@@ -52,9 +53,13 @@ def estimate_cost(wallet: Wallet, plan: Plan, names: Iterable[str]) -> Cost:
     gas, wei, needed, spare = {}, {}, 0, 0
     for name in names:
         creation = plan.creation(name, defaultdict(lambda: ZERO_ADDRESS))
-        estimate = _estimate(wallet, tariff, plan.contracts[name].artifact, creation)
+        used = estimate = _estimate(wallet, tariff, plan.contracts[name].artifact, creation)
+        if plan.is_proxied(name):
+            # The proxy's own call is not estimated, since it reverts once anyone has used its salt.
+            used += proxy_gas(creation.data)
+            estimate = used * 64 // 63  # it must keep back a 64th of the gas (EIP-150)
         limit = gas_limit(estimate, with_margin(estimate, tariff), head)
-        gas[name] = limit if tariff.charges_limit else estimate
+        gas[name] = limit if tariff.charges_limit else used
         work = Work(other_gas=gas[name], data_bytes=len(creation.data), transactions=1)
         wei[name] = gas[name] * tariff.price + tariff.extra_fee(work)
         needed += gas[name] * cap + tariff.extra_fee(work)

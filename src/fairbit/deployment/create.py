@@ -8,7 +8,7 @@ from typing import Any
 
 from fairbit.artifacts.loader import load_artifact
 from fairbit.chain.addresses import checksummed
-from fairbit.chain.creations import create_address
+from fairbit.chain.creations import Create2, create_address
 from fairbit.chain.fees import Meter
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
@@ -19,6 +19,7 @@ from fairbit.deployment.cost import Cost, estimate_cost
 from fairbit.deployment.file import Deployment, journal_path, save_panel
 from fairbit.deployment.journal import Journal
 from fairbit.deployment.plan import Order, Plan, plan_order, plan_panel
+from fairbit.deployment.proxy import PROXY, create2_for, has_proxy, proxy_call
 from fairbit.errors import FairbitError
 from fairbit.files import check_writable
 from fairbit.protocol.panel.terms import PanelTerms
@@ -48,9 +49,12 @@ class Deployer:
         order: Order,
         path: Path | None = None,
         existing: Callable[[], Deployment | None] = lambda: None,
+        *,
+        direct: bool = False,
     ) -> "Deployer":
         """Resumes what was begun for `path`, or else plans anew: only a panel, if `existing` gives
-        a deployment. `connect` is given the chain's id, if that is fixed."""
+        a deployment. `connect` is given the chain's id, if that is fixed. A new plan uses the
+        deterministic deployment proxy where the chain has it, unless `direct`."""
         if path is not None:
             check_writable(path, "deployment file")
         if path is not None and journal_path(path).exists():
@@ -59,7 +63,7 @@ class Deployer:
             return cls(connect(journal.plan.chain_id), key, journal, path)
         base = existing()
         chain = connect(base.chain_id if base else None).never_go_back()
-        plan = plan_order(chain, Meter(chain, key.address), order, base)
+        plan = plan_order(chain, Meter(chain, key.address), order, base, direct=direct)
         return cls(chain, key, Journal(key.address, order.flags, plan), path)
 
     @property
@@ -87,7 +91,7 @@ class Deployer:
 
     def _create(self, name: str) -> str:
         sender, nonces = self.wallet.address, self._journal.nonces
-        creation = self.plan.creation(name, self.made)
+        send = self._send_to_proxy if self.plan.is_proxied(name) else self._send_directly
         is_spent = name not in nonces or self._chain.nonce(sender) > nonces[name]
         for _ in range(MOST_NONCES):
             # Only after the nonce is seen to be spent does an empty address prove anything.
@@ -95,8 +99,7 @@ class Deployer:
                 return address
             free = self._chain.next_nonce(sender)
             if is_spent:
-                earlier = [nonces[n] for n in (*self.made, name) if n in nonces]
-                nonces[name] = max(free, max(earlier, default=-1) + 1)
+                nonces[name] = max(free, self._least_nonce(name))
                 if self._path is not None:
                     self._journal.save(journal_path(self._path))
             elif nonces[name] > free + 1:
@@ -104,20 +107,55 @@ class Deployer:
                     f"the {name} was sent with nonce {nonces[name]}, and the endpoint is only at"
                     f" {free}: check --rpc, or if the chain was reset, delete the .unfinished file"
                 )
-            if receipt := self.wallet.attempt(creation, nonces[name]):
-                if receipt.contract is None:
-                    raise FairbitError("the endpoint gave no address for a new contract")
-                return receipt.contract
+            if address := send(name, nonces[name]):
+                return address
             is_spent = True
         if address := self._find(name):
             return address
         raise self.wallet.crowded_out()
 
+    def _least_nonce(self, name: str) -> int:
+        """Past those known to be spent. Anyone can create a contract through the proxy, so its
+        being there does not show that its nonce was used, and a gap would hold up all the rest."""
+        nonces = self._journal.nonces
+        after = [nonces[n] + (not self.plan.is_proxied(n)) for n in self.made if n in nonces]
+        return max([nonces.get(name, -1) + 1, *after])
+
+    def _send_directly(self, name: str, nonce: int) -> str | None:
+        """The new contract's address, or None if another transaction has the nonce."""
+        if (receipt := self.wallet.attempt(self.plan.creation(name, self.made), nonce)) is None:
+            return None
+        if receipt.contract is None:
+            raise FairbitError("the endpoint gave no address for a new contract")
+        return receipt.contract
+
+    def _send_to_proxy(self, name: str, nonce: int) -> str | None:
+        """Whoever uses the salt first makes this call revert, but creates the same contract."""
+        if not has_proxy(self._chain):  # the call would succeed, and create nothing
+            raise FairbitError(
+                f"the deployment proxy is no longer at {PROXY}: check --rpc, or if the chain was"
+                " reset, delete the .unfinished file"
+            )
+        create2 = self._create2(name, nonce)
+        try:
+            return create2.address if self.wallet.attempt(proxy_call(create2), nonce) else None
+        except FairbitError:
+            with suppress(FairbitError):
+                if address := self._find(name):
+                    return address
+            raise
+
+    def _create2(self, name: str, nonce: int) -> Create2:
+        return create2_for(self.wallet.address, nonce, self.plan.creation(name, self.made).data)
+
     def _find(self, name: str) -> str | None:
         """The same key may since have put another contract at the address, or other terms."""
         if (nonce := self._journal.nonces.get(name)) is None:
             return None
-        address = checksummed(create_address(to_bytes(self.wallet.address), nonce))
+        if self.plan.is_proxied(name):
+            address = self._create2(name, nonce).address
+        else:
+            address = checksummed(create_address(to_bytes(self.wallet.address), nonce))
         contract = self.plan.contracts[name](self._chain, address)
         artifact = load_artifact(contract.artifact)
         if not self._chain.code(address).startswith(artifact.runtime_code):
@@ -135,8 +173,10 @@ class Deployer:
 
 
 def deploy_contracts(chain: Chain, key: Key, **order: Any) -> Deployment:
-    """Takes the fields of an `Order`. Like `add_panel`, it leaves `chain` fit for a node."""
-    return Deployer.open(lambda _: Chain(chain.transport), key, Order(**order)).finish()
+    """Takes the fields of an `Order`, and creates each contract directly, so that no address
+    depends on the code. Like `add_panel`, it leaves `chain` fit for a node."""
+    own = Chain(chain.transport)
+    return Deployer.open(lambda _: own, key, Order(**order), direct=True).finish()
 
 
 def add_panel(

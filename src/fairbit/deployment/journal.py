@@ -3,6 +3,8 @@
 It lies beside the deployment file, which is written only once it is whole. A contract's nonce is
 recorded before the contract is sent. That fixes its address, and whatever is sent again carries
 the same nonce, so at most one is paid for.
+
+Version 2 adds the plan's `uses_proxy`. A plan that does not use it is written as version 1.
 """
 
 import hashlib
@@ -20,7 +22,7 @@ from fairbit.errors import FairbitError
 from fairbit.files import parse_json_object, read_small_file, write_json
 from fairbit.protocol.panel.terms import PanelRates, PanelTerms
 
-_VERSION = 1
+_VERSIONS = (1, 2)
 _WHAT = "record of an unfinished deployment"
 
 
@@ -35,7 +37,7 @@ class Journal:
     def load(cls, path: Path) -> "Journal":
         fields = parse_json_object(read_small_file(path, _WHAT), f"the {_WHAT} {path}")
         is_intact = fields.pop("checksum", None) == _checksum(fields)
-        if not is_intact or fields.get("version") != _VERSION:
+        if not is_intact or fields.get("version") not in _VERSIONS:
             raise _refusal(path, "is damaged, or of a later release", "restore it")
         journal = cls(fields["deployer"], fields["flags"], _plan(fields["plan"]), fields["nonces"])
         if fields["code"] != _code(journal.plan):
@@ -43,7 +45,10 @@ class Journal:
         return journal
 
     def save(self, path: Path) -> None:
-        fields = {"version": _VERSION, **asdict(self), "code": _code(self.plan)}
+        fields: dict[str, Any] = {"version": 2, **asdict(self), "code": _code(self.plan)}
+        if not self.plan.uses_proxy:
+            fields["version"] = 1
+            del fields["plan"]["uses_proxy"]
         write_json(path, _WHAT, fields | {"checksum": _checksum(fields)})
 
     def check_same(self, path: Path, deployer: str, flags: dict[str, str]) -> None:

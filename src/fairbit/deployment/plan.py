@@ -18,6 +18,7 @@ from fairbit.chain.fees import Meter
 from fairbit.chain.rpc import Call, Chain
 from fairbit.deployment.file import BLOCK_TIMES, Deployment, check_block_time
 from fairbit.deployment.panel_terms import PanelOrder
+from fairbit.deployment.proxy import PROXIED, has_proxy
 from fairbit.errors import FairbitError
 from fairbit.protocol.panel.terms import MAX_PRICE, PanelRates, PanelTerms
 
@@ -92,14 +93,18 @@ class Plan:
     base: Deployment | OpenTerms
     """The deployment that a panel joins, or the terms of a new one."""
     panel: tuple[PanelTerms, PanelRates] | None
+    uses_proxy: bool = False
 
     @property
     def contracts(self) -> dict[str, type[Contract]]:
         """Those to create, in order."""
         return (_OPEN if isinstance(self.base, OpenTerms) else {}) | (_PANEL if self.panel else {})
 
+    def is_proxied(self, name: str) -> bool:
+        return self.uses_proxy and name in PROXIED
+
     def creation(self, name: str, addresses: Mapping[str, str]) -> Call:
-        """`addresses` has those of the contracts before it."""
+        """As a direct one. `addresses` has those of the contracts before it."""
         match name, self.base, self.panel:
             case "generator", OpenTerms() as terms, _:
                 return GeneratorContract.creation(terms.registration, terms.reveal)
@@ -119,8 +124,10 @@ class Plan:
         raise LookupError(f"the plan has no {name}")
 
 
-def plan_order(chain: Chain, meter: Meter, order: Order, existing: Deployment | None) -> Plan:
-    """With an `existing` deployment, only a panel is planned."""
+def plan_order(
+    chain: Chain, meter: Meter, order: Order, existing: Deployment | None, *, direct: bool
+) -> Plan:
+    """With an `existing` deployment, only a panel is planned. `direct` rules out the proxy."""
     if existing is not None:
         terms = _joining_terms(order, existing)
         GeneratorContract(chain, existing.generator).check_code()
@@ -149,6 +156,7 @@ def plan_order(chain: Chain, meter: Meter, order: Order, existing: Deployment | 
         wrapping_gas=tariff.gas(WRAPPING),
         base=OpenTerms(registration, reveal, round_seconds, order.witness, rates),
         panel=panel,
+        uses_proxy=not direct and has_proxy(chain),
     )
 
 

@@ -5,7 +5,8 @@ invented requests, seats or draws already in its storage. Three things show whic
 
 - The mined transaction whose sender and nonce give the address. One that is merely signed shows
   nothing, since its sender can sign another with the same nonce.
-- A factory, salt and init code that hash to the address. Only this needs no history.
+- A factory, salt and init code that hash to the address. Only this needs no history. Where
+  `fairbit deploy` used the proxy, all three can be worked out from the state.
 - A trace of the creation. A factory's input shows nothing, since the factory may ignore it.
 """
 
@@ -13,6 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 
+from fairbit.artifacts.loader import load_artifact
 from fairbit.artifacts.releases import is_init_code, is_runtime_code
 from fairbit.bindings.abi import Contract
 from fairbit.bindings.panel import PanelContract
@@ -20,7 +22,9 @@ from fairbit.chain.creations import Create2, Sent, create_address, sent_in, trac
 from fairbit.chain.failures import RpcError
 from fairbit.chain.history import History
 from fairbit.chain.transport import to_bytes
+from fairbit.deployment.arguments import constructor_arguments
 from fairbit.deployment.factories import find_create2
+from fairbit.deployment.proxy import PROXIED, search_create2
 from fairbit.errors import FairbitError
 
 # On a fast chain, several blocks share a timestamp.
@@ -76,6 +80,26 @@ def check_creation(contract: Contract, create2: Create2 | None = None) -> None:
     if create2 and create2.address == contract.address and not is_panel:
         _require_genuine(contract, create2.init_code)
         return
+    try:
+        _check_history(contract)
+    except Unproved:
+        if _from_state(contract) is None:
+            raise
+
+
+def read_create2(contract: Contract) -> Create2 | None:
+    """What would prove its creation without history, if its transaction's input has that or the
+    state gives it. Raises `Unproved` if the state does not, and its block cannot be read."""
+    try:
+        creation = _from_blocks(History(contract.chain), contract)
+    except Unproved:
+        if found := _from_state(contract):
+            return found
+        raise
+    return _from_state(contract) if creation.code is None else creation.create2
+
+
+def _check_history(contract: Contract) -> None:
     history = History(contract.chain)
     creation = _from_blocks(history, contract)
     if creation.code is None:
@@ -85,9 +109,12 @@ def check_creation(contract: Contract, create2: Create2 | None = None) -> None:
         _check_annex(history, contract, creation)
 
 
-def read_create2(contract: Contract) -> Create2 | None:
-    """What would prove its creation without history, if its transaction's input has that."""
-    return _from_blocks(History(contract.chain), contract).create2
+def _from_state(contract: Contract) -> Create2 | None:
+    """Finds only what has this release's init code. Of earlier ones there are only hashes."""
+    if contract.artifact not in PROXIED:
+        return None
+    init_code = load_artifact(contract.artifact).init_code + constructor_arguments(contract)
+    return search_create2(contract.address, init_code)
 
 
 def _require_genuine(contract: Contract, code: bytes) -> None:
