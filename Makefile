@@ -22,10 +22,11 @@ install: .venv/.run
 setup: .venv/.test build/formatter/.ready tools/node_modules/.ready $(CHAINLINK)/.ready browser
 setup: $(GLAMSTERDAM)/node_modules/.ready
 
-# Most tests wait on a chain, so more workers than cores pay off.
+# Most tests wait on a chain, so more workers than cores pay off. They start hundreds of processes,
+# which must not each compile the package.
 test: setup
 	$(MAKE) -j2 --no-print-directory lint install
-	$(BIN)/pytest -q -n 4 --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 4 --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check .

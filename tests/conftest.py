@@ -1,6 +1,11 @@
+import gc
+
 import pytest
 
 from tests.rigs.testnet import Testnet
+
+# Compilers and EVMs in Python make many objects and little garbage.
+gc.set_threshold(100_000, 50, 100)
 
 
 @pytest.fixture

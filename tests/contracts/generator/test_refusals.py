@@ -27,7 +27,8 @@ def source():
 
 
 def test_the_contract_and_the_model_have_the_same_rules(source):
-    modelled = {refusal.rule for refusal in Refusal.__subclasses__()}
+    own = (each for each in Refusal.__subclasses__() if each.__module__ == Refusal.__module__)
+    modelled = {refusal.rule for refusal in own}
     assert set(re.findall(r'"(generator: [^"]+)"', source)) == modelled | OUTSIDE_THE_MODEL
 
 
