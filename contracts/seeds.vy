@@ -12,6 +12,11 @@
      A caller chooses nothing about a request but its moment and a larger fee,
      and pays that fee itself. So no attempt costs the contract anything.
 
+     A witness sees who has registered before it does, so it could stay out until
+     it has an attempt to itself. Hence an attempt that anyone joined and that gave
+     no seed is spoiled: it doubles the least fee, and the third ends the decision.
+     One that nobody joined does not count, since such a witness would have taken it.
+
      The generator calls out only to pay `__default__`, so there is no lock.
 """
 
@@ -38,7 +43,7 @@ struct Settings:
     witness: address  # an attempt in which it does not register is void
     minFee: uint256
     registrationSeconds: uint256
-    revealSeconds: uint256
+    revealSeconds: uint256  # never lengthened, so it must suit the largest deposit
     patienceSeconds: uint256  # for how long after the inputs close an attempt may start
 
 
@@ -61,9 +66,11 @@ ABANDONED: constant(uint8) = 4
 FAILURE: constant(uint8) = 3
 MAX_AMOUNT: constant(uint256) = 2**96 - 1
 MAX_SECONDS: constant(uint256) = 365 * 86400
+MAX_SPOILED: constant(uint256) = 3
 
 settings: public(immutable(Settings))
 decisions: public(HashMap[uint256, Decision])
+spoiled: HashMap[uint256, uint256]
 
 
 @deploy
@@ -76,6 +83,7 @@ def __init__(settings_: Settings, max_worth: uint256):
     assert settings_.witness != empty(address), "seeds: no witness"
     assert settings_.minFee != 0, "seeds: no fee"
     assert max_worth + settings_.minFee <= MAX_AMOUNT, "seeds: worth too large"
+    assert settings_.minFee << (MAX_SPOILED - 1) <= MAX_AMOUNT, "seeds: fee too large"
     generator: IGenerator = IGenerator(settings_.generator)
     registration: uint256 = settings_.registrationSeconds
     assert registration >= staticcall generator.minRegistration(), "seeds: window too short"
@@ -93,6 +101,16 @@ def __default__():
     @notice Takes refunds and covers.
     """
     assert msg.sender == settings.generator, "seeds: not the generator"
+
+
+@external
+@view
+def nextSeedAttempt(key: uint256) -> (uint256, uint256, uint256):
+    """
+    @notice For a decision that is waiting: the least fee, the first second in which
+            an attempt may start, and how many more spoiled attempts would end it.
+    """
+    return self._least_fee(key), self._due(key), MAX_SPOILED - self.spoiled[key]
 
 
 @internal
@@ -134,7 +152,8 @@ def request(key: uint256, worth: uint256):
     assert self.decisions[key].state == WAITING, "seeds: not waiting"
     assert not self.is_open(key), "seeds: inputs still open"
     assert not self._expired(key), "seeds: too late"
-    assert msg.value >= settings.minFee, "seeds: fee too low"
+    assert block.timestamp >= self._due(key), "seeds: last attempt not yet due"
+    assert msg.value >= self._least_fee(key), "seeds: fee too low"
     # With the fee on top, a cheat who gets the whole cover back still loses.
     burn: uint256 = worth + settings.minFee
     id: uint256 = extcall IGenerator(settings.generator).requestRandomBits(
@@ -169,14 +188,33 @@ def settle(key: uint256) -> Decision:
             d.state = DRAWN
             d.seed = output
         d.damages += paid
+        if d.state == WAITING and (staticcall generator.result(d.requestId))[2] != 0:
+            self.spoiled[key] += 1
     else:
         assert d.state == WAITING and self._expired(key), "seeds: nothing to settle"
 
-    if d.state == WAITING and self._expired(key):
+    if d.state == WAITING and (self._expired(key) or self.spoiled[key] == MAX_SPOILED):
         d.state = ABANDONED
     self.decisions[key] = d
     log SeedSettled(key=key, requestId=d.requestId, state=d.state)
     return d
+
+
+@internal
+@view
+def _least_fee(key: uint256) -> uint256:
+    return settings.minFee << self.spoiled[key]
+
+
+@internal
+@view
+def _due(key: uint256) -> uint256:
+    """
+    @dev The last attempt waits for half of the patience. Otherwise a stranger could
+         spoil them all within a short outage of the witness.
+    """
+    is_last: bool = self.spoiled[key] == MAX_SPOILED - 1
+    return self.decisions[key].closesAt + 1 + (settings.patienceSeconds // 2 if is_last else 0)
 
 
 @internal

@@ -6,7 +6,8 @@
 @notice Elects a leader for each term, with a chance in proportion to stake, and
         pays it the sponsor's reward. Stakes are never at risk. Unaudited.
 @dev Stakes can change during a term, and are frozen from its end until the next
-     election is settled. So everyone has a whole term in which to leave.
+     election is settled. Every stake then stays for the term that it could have won,
+     however late it came. So everyone has a whole term in which to `retire`.
 """
 
 from fairbit.contracts import payouts
@@ -22,6 +23,12 @@ exports: (payouts.__interface__, seeds.__interface__)
 event Staked:
     staker: indexed(address)
     stake: uint256
+
+
+event Retired:
+    staker: indexed(address)
+    election: indexed(uint256)
+    amount: uint256
 
 
 event Elected:
@@ -40,6 +47,8 @@ termSeconds: public(immutable(uint256))
 election: public(uint256)
 reward: public(uint256)
 stakeOf: public(HashMap[address, uint256])
+# Staker => election => what it took out of that election, and has not yet been paid.
+retired: public(HashMap[address, HashMap[uint256, uint256]])
 
 elected: address
 stakers: HashMap[uint256, address]
@@ -88,10 +97,32 @@ def stake():
 @external
 def unstake(amount: uint256, recipient: address):
     """
-    @notice Pays back some or all of the caller's stake.
+    @notice Pays back some or all of the caller's stake, in a term that has no leader.
     """
-    assert amount != 0 and amount <= self.stakeOf[msg.sender], "leader: no such stake"
-    self._set_stake(self.stakeOf[msg.sender] - amount)
+    self._lower_stake(amount)
+    assert self.elected == empty(address), "leader: stake bonded for the term"
+    payouts.pay(recipient, amount)
+
+
+@external
+def retire(amount: uint256):
+    """
+    @notice Takes some or all of the caller's stake out of the coming election, for
+            `release` to pay once this term is over.
+    """
+    self._lower_stake(amount)
+    self.retired[msg.sender][self.election] += amount
+    log Retired(staker=msg.sender, election=self.election, amount=amount)
+
+
+@external
+def release(election: uint256, recipient: address):
+    """
+    @notice Pays what the caller retired from `election`, whether or not that is ever drawn.
+    """
+    assert not seeds.is_open(election), "leader: stake bonded for the term"
+    amount: uint256 = self.retired[msg.sender][election]
+    self.retired[msg.sender][election] = 0
     payouts.pay(recipient, amount)
 
 
@@ -134,6 +165,12 @@ def leader() -> address:
     @notice Who holds office now, or zero. Stalling an election lengthens nobody's term.
     """
     return self.elected if seeds.is_open(self.election) else empty(address)
+
+
+@internal
+def _lower_stake(amount: uint256):
+    assert amount != 0 and amount <= self.stakeOf[msg.sender], "leader: no such stake"
+    self._set_stake(self.stakeOf[msg.sender] - amount)
 
 
 @internal

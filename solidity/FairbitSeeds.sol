@@ -12,6 +12,11 @@ import {IFairbitGenerator} from "./IFairbitGenerator.sol";
 /// A caller chooses nothing about a request but its moment and a larger fee, and pays that fee
 /// itself. So no attempt costs the contract anything.
 ///
+/// A witness sees who has registered before it does, so it could stay out until it has an attempt
+/// to itself. Hence an attempt that anyone joined and that gave no seed is spoiled: it doubles the
+/// least fee, and the third ends the decision. One that nobody joined does not count, since such a
+/// witness would have taken it.
+///
 /// The generator calls out only to pay `receive`, so there is no lock.
 abstract contract FairbitSeeds is FairbitPayouts {
     struct Settings {
@@ -19,7 +24,7 @@ abstract contract FairbitSeeds is FairbitPayouts {
         address witness; // an attempt in which it does not register is void
         uint256 minFee;
         uint256 registrationSeconds;
-        uint256 revealSeconds;
+        uint256 revealSeconds; // never lengthened, so it must suit the largest deposit
         uint256 patienceSeconds; // for how long after the inputs close an attempt may start
     }
 
@@ -43,9 +48,11 @@ abstract contract FairbitSeeds is FairbitPayouts {
 
     uint8 private constant FAILURE = 3;
     uint256 private constant MAX_SECONDS = 365 days;
+    uint256 private constant MAX_SPOILED = 3;
 
     Settings internal _settings;
     mapping(uint256 => Decision) internal _decisions;
+    mapping(uint256 => uint256) private _spoiled;
 
     event SeedRequested(uint256 indexed key, uint256 requestId, uint256 worth);
     event SeedSettled(uint256 indexed key, uint256 requestId, State state);
@@ -57,6 +64,7 @@ abstract contract FairbitSeeds is FairbitPayouts {
         require(s.witness != address(0), "seeds: no witness");
         require(s.minFee != 0, "seeds: no fee");
         require(maxWorth + s.minFee <= type(uint96).max, "seeds: worth too large");
+        require(s.minFee << (MAX_SPOILED - 1) <= type(uint96).max, "seeds: fee too large");
         IFairbitGenerator generator = IFairbitGenerator(s.generator);
         require(s.registrationSeconds >= generator.minRegistration(), "seeds: window too short");
         require(s.revealSeconds >= generator.minReveal(), "seeds: window too short");
@@ -81,6 +89,21 @@ abstract contract FairbitSeeds is FairbitPayouts {
         return _decisions[key];
     }
 
+    /// @notice What a decision that is waiting needs of its next attempt.
+    /// @return leastFee The least that it must pay.
+    /// @return dueAt The first second in which it may start. The last attempt waits for half of the
+    /// patience. Otherwise a stranger could spoil them all within a short outage of the witness.
+    /// @return left How many more spoiled attempts would end the decision.
+    function nextSeedAttempt(uint256 key)
+        public
+        view
+        returns (uint256 leastFee, uint256 dueAt, uint256 left)
+    {
+        leastFee = _settings.minFee << _spoiled[key];
+        left = MAX_SPOILED - _spoiled[key];
+        dueAt = _decisions[key].closesAt + 1 + (left == 1 ? _settings.patienceSeconds / 2 : 0);
+    }
+
     /// @dev Opens a decision's inputs for `period` seconds.
     function _schedule(uint256 key, uint256 period) internal {
         Decision storage d = _decisions[key];
@@ -102,7 +125,9 @@ abstract contract FairbitSeeds is FairbitPayouts {
         require(d.state == State.Waiting, "seeds: not waiting");
         require(!_isOpen(key), "seeds: inputs still open");
         require(!_expired(d), "seeds: too late");
-        require(msg.value >= _settings.minFee, "seeds: fee too low");
+        (uint256 leastFee, uint256 dueAt,) = nextSeedAttempt(key);
+        require(block.timestamp >= dueAt, "seeds: last attempt not yet due");
+        require(msg.value >= leastFee, "seeds: fee too low");
         // With the fee on top, a cheat who gets the whole cover back still loses.
         uint256 burn = worth + _settings.minFee;
         d.state = State.Requested;
@@ -131,11 +156,17 @@ abstract contract FairbitSeeds is FairbitPayouts {
                 d.seed = output;
             }
             d.damages += paid;
+            if (d.state == State.Waiting) {
+                (,, uint256 registered,) = generator.result(d.requestId);
+                if (registered != 0) _spoiled[key] += 1;
+            }
         } else {
             require(d.state == State.Waiting && _expired(d), "seeds: nothing to settle");
         }
 
-        if (d.state == State.Waiting && _expired(d)) d.state = State.Abandoned;
+        if (d.state == State.Waiting && (_expired(d) || _spoiled[key] == MAX_SPOILED)) {
+            d.state = State.Abandoned;
+        }
         emit SeedSettled(key, d.requestId, d.state);
     }
 

@@ -40,7 +40,7 @@ def play() -> Story:
             "The stakes freeze before any randomness exists.",
             draw.explain(),
             f"[green]{leader} leads[/green] the next term, and withdraws {format_amount(paid)}."
-            " Stakes can move again until that term ends.",
+            " Every stake stays in the contract until that term ends.",
         ],
         {
             "stakers": [{"name": name, "stake": str(stake)} for name, stake in _STAKES.items()],

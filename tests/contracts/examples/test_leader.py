@@ -29,7 +29,10 @@ def electing(position):
 
 def wind_up(venue, election, stakers):
     for staker in stakers:
-        election.unstake(election.stakeOf(staker), staker, sender=staker)
+        election.retire(election.stakeOf(staker), sender=staker)
+    venue.close_inputs()
+    for staker in stakers:
+        election.release(election.election(), staker, sender=staker)
     for account in (venue.owner, venue.payer):
         election.withdraw(account, sender=account)
     assert venue.holds(election) == 0
@@ -53,7 +56,7 @@ def test_each_election_draws_from_the_stakes_as_they_then_stand(venue, election,
         leaving, adding = seed % 3, (seed + 1) % 3
         election.stake(sender=stakers[adding], value=ETHER)
         stakes[adding] += ETHER
-        election.unstake(stakes[leaving], stakers[leaving], sender=stakers[leaving])
+        election.retire(stakes[leaving], sender=stakers[leaving])
         stakes[leaving] = 0
         venue.close_inputs()
         venue.serve(election, seed=seed)
@@ -70,6 +73,8 @@ def test_everything_is_frozen_from_the_end_of_a_term(venue, election, stakers):
             election.stake(value=1)
         with refused("leader: election under way"):
             election.unstake(1, stakers[0], sender=stakers[0])
+        with refused("leader: election under way"):
+            election.retire(1, sender=stakers[0])
         with refused("leader: election under way"):
             election.fund(value=1)
         venue.spoil(election)
@@ -101,3 +106,25 @@ def test_what_makes_no_sense_is_refused(venue, election, stakers):
     venue.close_inputs()
     with refused("leader: no stake"):
         venue.request(election)
+
+
+@pytest.mark.parametrize("wins", [True, False])
+def test_a_stake_made_in_the_last_second_stays_for_the_whole_term(venue, election, wins):
+    (late,) = venue.accounts(1)
+    venue.evm.time = election.decisions(1).closesAt
+    election.stake(sender=late, value=90 * ETHER)
+    venue.close_inputs()
+    stakes = [*STAKES, 90 * ETHER]
+    venue.serve(election, seed=first_seed(lambda s: (weighted_choice(s, 0, stakes) == 3) == wins))
+
+    with refused("leader: stake bonded for the term"):
+        election.unstake(90 * ETHER, late, sender=late)
+    election.retire(90 * ETHER, sender=late)
+    venue.evm.time = election.decisions(2).closesAt
+    assert (election.leader() == late, election.stakeOf(late)) == (wins, 0)
+    with refused("leader: stake bonded for the term"):
+        election.release(2, late, sender=late)
+    venue.evm.time += 1
+    for _ in range(2):
+        election.release(2, late, sender=late)
+    assert (election.leader(), venue.evm.profit(late)) == (ZERO_ADDRESS, REWARD * wins)

@@ -125,7 +125,7 @@ def test_failed_and_void_attempts_cost_the_pot_nothing_and_force_no_refund(venue
         lottery.settle()
     venue.serve(lottery, seed=won_by(2))
     assert pay_out(venue, lottery, buyers) == [-3 * PRICE, -PRICE, 4 * PRICE]
-    assert venue.evm.profit(venue.payer) == -2 * FEE
+    assert venue.evm.profit(venue.payer) == -3 * FEE
 
 
 def test_a_witness_that_aborts_pays_more_than_the_pot_for_it(venue, lottery, buyers):
@@ -221,6 +221,7 @@ def test_settings_that_could_not_work_are_refused_at_deployment(venue, language)
         ("no witness", {"witness": ZERO_ADDRESS}),
         ("no fee", {"fee": 0}),
         ("worth too large", {"fee": 2**96 - POT}),
+        ("fee too large", {"fee": 2**94}),
         ("window too short", {"registration": 35}),
         ("window too short", {"reveal": 83}),
         ("no time to retry", {"patience": 239}),

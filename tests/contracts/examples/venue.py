@@ -30,6 +30,7 @@ class Venue:
         self.evm = generator.evm
         self.owner = self.evm.env.eoa
         self.witness, self.payer = self.accounts(2)
+        self._functions = {}
         self.settings = {
             "generator": generator.address,
             "witness": self.witness,
@@ -48,7 +49,9 @@ class Venue:
 
     def deploy(self, name, *arguments, **changes):
         settings = tuple((self.settings | changes).values())
-        return self.evm.deploy(artifact(name), settings, *arguments)
+        example = self.evm.deploy(artifact(name), settings, *arguments)
+        self._functions[example.address] = {item.get("name") for item in artifact(name).abi}
+        return example
 
     def close_inputs(self):
         self.evm.time += PERIOD + 1
@@ -57,8 +60,14 @@ class Venue:
         self.evm.time += PERIOD + PATIENCE + 1
 
     def request(self, example, *key):
-        example.draw(*key, sender=self.payer, value=FEE)
+        """Pays the least fee."""
+        example.draw(*key, sender=self.payer, value=self.least_fee(example, *key))
         return Scenario.adopt(self.generator, self.generator.requestCount())
+
+    def least_fee(self, example, *key):
+        numbered_by = {"election", "proposalCount"} & self._functions[example.address]
+        (number,) = key or [getattr(example, name)() for name in numbered_by] or [1]
+        return example.nextSeedAttempt(number)[0]
 
     def serve(self, example, *key, seed=1, withheld=0):
         """One attempt, settled, in which the witness reveals `seed` and others may withhold."""
