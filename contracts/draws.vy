@@ -7,6 +7,10 @@
         randomness. It has no owner and no upgrade, and holds no ether. Unaudited.
 @dev Its only calls are to the generator. That calls out only in `getOutput`,
      which is the last action here, so there is no lock.
+
+     A witness sees who has registered before it does, so it could stay out until
+     it has an attempt to itself. Hence an attempt that anyone joined and that gave
+     no result is spoiled: later ones pay twice its fee, and the third ends the draw.
 """
 
 from .interfaces import IGenerator
@@ -28,7 +32,14 @@ struct Draw:
     attempts: uint256
 
 
+struct Retries:
+    spoiled: uint256  # among the attempts before the latest
+    leastFee: uint256
+    latestFee: uint256
+
+
 MAX_TITLE: constant(uint256) = 200
+MAX_SPOILED: constant(uint256) = 3
 PENDING: constant(uint8) = 0
 FAILURE: constant(uint8) = 3
 
@@ -47,6 +58,7 @@ countBy: public(HashMap[address, uint256])
 drawBy: public(HashMap[address, HashMap[uint256, uint256]])
 
 draws: HashMap[uint256, Draw]
+retries: HashMap[uint256, Retries]
 
 
 @deploy
@@ -81,8 +93,10 @@ def request(
         assert self.draws[id].listHash == listHash, "draws: list differs"
         assert self.draws[id].rulesHash == rulesHash, "draws: rules differ"
         assert self.draws[id].witness == witness, "draws: witness differs"
-        self._require_no_result(id)
+        self._pass_over_latest(id)
+        assert msg.value >= self.retries[id].leastFee, "draws: fee not doubled"
 
+    self.retries[id].latestFee = msg.value
     attempt: uint256 = self.draws[id].attempts
     self.draws[id].attempts = attempt + 1
     generator_id: uint256 = extcall generator.requestRandomBits(
@@ -136,11 +150,16 @@ def _create(
 
 
 @internal
-@view
-def _require_no_result(id: uint256):
+def _pass_over_latest(id: uint256):
     last: uint256 = self.attemptOf[id][self.draws[id].attempts - 1]
-    status: uint8 = (staticcall generator.result(last))[0]
+    result: (uint8, uint256, uint256, uint256) = staticcall generator.result(last)
+    status: uint8 = result[0]
+    registered: uint256 = result[2]
     assert status != PENDING, "draws: still pending"
     witness: address = self.draws[id].witness
     void: bool = witness != empty(address) and not staticcall generator.hasRegistered(last, witness)
     assert status == FAILURE or void, "draws: already drawn"
+    if registered != 0:
+        self.retries[id].spoiled += 1
+        assert self.retries[id].spoiled < MAX_SPOILED, "draws: no attempts left"
+        self.retries[id].leastFee = 2 * self.retries[id].latestFee

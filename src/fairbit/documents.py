@@ -8,6 +8,7 @@ from fairbit.bindings.plays import Play
 from fairbit.callbacks.report import Report
 from fairbit.callbacks.subscriptions import Subscription
 from fairbit.client import Result
+from fairbit.draw.attempts import Attempt, unnamed_attempts
 from fairbit.draw.reading import ReadList
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.record import Record
@@ -142,10 +143,29 @@ def subscription_document(subscription: Subscription) -> Document:
     return vars(subscription) | large
 
 
-def draw_document(record: Record) -> Document:
+def attempt_document(attempt: Attempt) -> Document:
+    request, plays = request_document(attempt.result), attempt.plays
+    return {
+        **{name: request[name] for name in ("id", "reason", "registered", "revealed")},
+        "status": "void" if attempt.result.revealed else "failure",
+        "participants": None if plays is None else [play_document(play) for play in plays],
+    }
+
+
+def _retries_document(record: Record, earlier: list[Attempt]) -> Document:
+    return {
+        "earlier_attempts": [attempt_document(attempt) for attempt in earlier],
+        "passed_over": len(record.passed_over),
+        "warning": record.warning,
+    }
+
+
+def draw_document(record: Record, earlier: list[Attempt] | None = None) -> Document:
     """The draw, with the state and terms of its last attempt."""
     draw = record.draw
     return request_document(record.last) | {
+        **_retries_document(record, earlier or unnamed_attempts(record)),
+        "reason": ", but ".join(filter(None, (record.last.explain(), record.warning))),
         "id": draw.id,
         "generator_id": record.last.id,
         "title": draw.title,
@@ -187,6 +207,7 @@ def verdict_document(receipt: Receipt, listed: ReadList, verdict: Verdict) -> Do
         "burn": str(record.burn),
         "witness": record.draw.witness,
         "attempts": [result.id for result in record.attempts],
+        **_retries_document(record, verdict.earlier),
         "withheld": record.withheld,
         "participants": [play_document(play) | unproved for play in verdict.plays],
         "participants_from": verdict.plays_from,

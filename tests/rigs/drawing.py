@@ -18,7 +18,7 @@ class Drawing:
         self.list.write_text("\n".join(NAMES))
         self.receipt = net.folder / "receipt.json"
 
-    def begin(self, witness=None, worth=None):
+    def begin(self, witness=None, worth=None, fee=None):
         """Makes the request, as a `fairbit draw` that was then killed would have."""
         listed = read_list(self.list, Reading())
         order = Order(
@@ -28,6 +28,7 @@ class Drawing:
             listed=listed,
             witness=witness,
             worth=worth,
+            fee=fee,
         )
         return Organiser(self.net.contracts, self.net.account("client").key, order).begin()[0]
 

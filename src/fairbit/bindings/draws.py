@@ -10,6 +10,8 @@ from fairbit.errors import FairbitError, NotFound
 
 # Each attempt costs its organiser a request, so only a draw meant to waste readers' time has more.
 MAX_ATTEMPTS = 256
+# How many attempts that anyone joined a draw may have. The first release's contract has no limit.
+MAX_SPOILED = 3
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
+from fairbit.bindings.draws import MAX_SPOILED
 from fairbit.chain.keys import Key
 from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import amount_option, seconds_option
-from fairbit.cli.output import NO_OUTPUT, Narrator, progress, ranked
+from fairbit.cli.output import NO_OUTPUT, Narrator, progress, ranked, warn
 from fairbit.deployment.checked import Contracts
 from fairbit.documents import draw_document
 from fairbit.draw.evidence import Evidence, gather_evidence
@@ -17,6 +18,7 @@ from fairbit.draw.lists import read_exclusions, read_list
 from fairbit.draw.organising import Order, Organiser
 from fairbit.draw.reading import Reading, ReadList
 from fairbit.draw.receipt import Receipt
+from fairbit.draw.record import Record
 from fairbit.draw.rules import Rules, normal_title
 from fairbit.errors import FairbitError
 from fairbit.files import check_writable
@@ -61,7 +63,7 @@ def draw(
     header: Annotated[str | None, _text("LINE|none", "Where the column names are.")] = None,
     fee: Annotated[int | None, amount_option("Default: enough for about four nodes.")] = None,
     registration: Annotated[int | None, seconds_option("Default: the least allowed.")] = None,
-    reveal: Annotated[int | None, seconds_option("Default: the least allowed.")] = None,
+    reveal: Annotated[int | None, seconds_option("Default: grows with --worth.")] = None,
 ) -> None:
     """Draw winners from a list, for all to check. Run it again to resume.
 
@@ -136,7 +138,7 @@ def _run(link: Connection, order: Order, path: Path | None) -> None:
 
     organiser = Organiser(contracts, key, order)
     try:
-        record, is_new = organiser.begin()
+        record, is_new = organiser.begin(warn)
         for note in order.listed.notes:
             progress(note)
         verb = "requested" if is_new else "resumed"
@@ -147,8 +149,7 @@ def _run(link: Connection, order: Order, path: Path | None) -> None:
     if record.last.output is None:
         if link.as_json:
             link.show(draw_document(record), {})
-        remedy = "run this again to request anew, perhaps with another --reveal, --worth or --fee"
-        progress(f"error: no result: {record.last.explain()}; {remedy}")
+        progress(f"error: no result: {record.last.explain()}; {_remedy(record)}")
         raise typer.Exit(NO_OUTPUT)
 
     receipt = organiser.receipt(record, rehearsal=rehearsal)
@@ -167,6 +168,18 @@ def _run(link: Connection, order: Order, path: Path | None) -> None:
         progress(f"warning: {_REHEARSAL}")
     if record.withheld:
         progress("warning: someone withheld, so `fairbit verify` will need --accept-withheld")
+    if record.voided:
+        progress("warning: an attempt was void, so `fairbit verify` needs --trust or --accept-void")
+
+
+def _remedy(record: Record) -> str:
+    if record.is_spent:
+        return (
+            f"{MAX_SPOILED} attempts that others joined have now given none, so use a new --title"
+        )
+    remedy = "run this again to request anew, perhaps with another --reveal, --worth or --fee"
+    cost = ". That takes twice the fee, and entrants will see this attempt"
+    return remedy + (cost if record.last.registered else "")
 
 
 def _save(receipt: Receipt, path: Path, contracts: Contracts, earlier: Evidence) -> Receipt:

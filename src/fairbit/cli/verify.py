@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 from fairbit.amounts import format_amount, format_time
+from fairbit.bindings.plays import Play
 from fairbit.chain.failures import RpcError
 from fairbit.chain.rpc import Chain
 from fairbit.cli import options
@@ -12,6 +13,7 @@ from fairbit.cli.options import address_option
 from fairbit.cli.output import progress, ranked
 from fairbit.deployment.file import Deployment
 from fairbit.documents import mismatch_document, verdict_document
+from fairbit.draw.attempts import Attempt
 from fairbit.draw.lists import read_list
 from fairbit.draw.reading import ReadList
 from fairbit.draw.receipt import Receipt
@@ -49,6 +51,10 @@ def verify(
     accept_withheld: Annotated[
         bool, typer.Option("--accept-withheld", help="Pass even if a participant withheld.")
     ] = False,
+    accept_void: Annotated[
+        bool,
+        typer.Option("--accept-void", help="Pass even if the witness's absence voided an output."),
+    ] = False,
 ) -> None:
     """Check a draw's winners against the chain and the list. Needs no key.
 
@@ -60,7 +66,12 @@ def verify(
         chain = Chain.connect(options.urls(link.rpc))
         listed = _load_list(file, receipt)
         verdict = verify_draw(
-            chain, receipt, listed.entrants, trust=trust or (), accept_withheld=accept_withheld
+            chain,
+            receipt,
+            listed.entrants,
+            trust=trust or (),
+            accept_withheld=accept_withheld,
+            accept_void=accept_void,
         )
     except FairbitError as error:
         # An endpoint's fault says nothing about the draw.
@@ -69,7 +80,7 @@ def verify(
         raise
     link.show(verdict_document(receipt, listed, verdict), _rows(receipt, listed, verdict))
     if verdict.objection:
-        remedy = " (--accept-withheld)" if verdict.record.withheld and not accept_withheld else ""
+        remedy = f" ({verdict.waiver})" if verdict.waiver else ""
         raise FairbitError(f"the draw does not pass: {verdict.objection}{remedy}")
     if verdict.outcome is Outcome.INCONCLUSIVE:
         progress(f"error: cannot tell: {verdict.reason}")
@@ -97,11 +108,26 @@ def _load_list(path: Path, receipt: Receipt) -> ReadList:
         ) from None
 
 
+def _player(play: Play) -> str:
+    return play.participant + (" WITHHELD" if play.secret is None else "")
+
+
+def _attempt_lines(attempt: Attempt) -> list[str]:
+    result = attempt.result
+    ending = f"VOID, with {result.registered} registered" if result.revealed else "FAILED"
+    names = (
+        ["(their names were not read)"] if attempt.plays is None else map(_player, attempt.plays)
+    )
+    return [f"request {result.id} {ending}: {result.explain()}", *(f"  {name}" for name in names)]
+
+
 def _rows(receipt: Receipt, listed: ReadList, verdict: Verdict) -> dict[str, object]:
     record = verdict.record
     others = [f"draw {draw.id}: {draw.title}" for draw in verdict.others]
+    is_marred = verdict.outcome is Outcome.VERIFIED and record.warning
     return {
-        "result": _RESULTS[verdict.outcome],
+        "result": _RESULTS[verdict.outcome] + (", but NOT AT THE FIRST TRY" if is_marred else ""),
+        "warning": record.warning,
         "checked": [CHECKS[check] for check in verdict.checked] if verdict.gaps else None,
         "not checked": [
             line
@@ -118,11 +144,11 @@ def _rows(receipt: Receipt, listed: ReadList, verdict: Verdict) -> dict[str, obj
         "excluded": list(listed.excluded),
         "winners": ranked(receipt.winners),
         "reserves": ranked(receipt.reserves),
-        "attempts": [f"request {result.id}: {result.explain()}" for result in record.attempts],
-        "participants": [
-            play.participant + (" WITHHELD" if play.secret is None else "")
-            for play in verdict.plays
+        "attempts": [
+            *(line for attempt in verdict.earlier for line in _attempt_lines(attempt)),
+            f"request {record.last.id}: {record.last.explain()}",
         ],
+        "participants": [_player(play) for play in verdict.plays],
         "witness": record.draw.witness,
         "burn": f"{format_amount(record.burn)} for each withheld reveal",
         "other draws": [f"{verdict.other_count} by this account in this contract", *others],

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 from fairbit.amounts import format_amount
-from fairbit.bindings.draws import Draw
+from fairbit.bindings.draws import MAX_SPOILED, Draw
 from fairbit.chain.addresses import ZERO_ADDRESS
+from fairbit.chain.failures import Reverted
 from fairbit.chain.keys import Key
-from fairbit.client import Client, Result
+from fairbit.client import Client, Quote, Result
 from fairbit.deployment.checked import Contracts
 from fairbit.draw.reading import Reading, ReadList
 from fairbit.draw.receipt import Receipt
@@ -45,11 +47,12 @@ class Organiser:
         self._salt = key.derive(_SALT_LABEL + place.encode())
         self._list_hash = salted(order.listed.entrants.hash, self._salt)
 
-    def begin(self) -> tuple[Record, bool]:
-        """The draw, and whether a new request was made for it."""
+    def begin(self, on_warning: Callable[[str], object] | None = None) -> tuple[Record, bool]:
+        """The draw, and whether a new request was made for it. Before a fee is paid, `on_warning`
+        is told if nodes are unlikely to serve the request."""
         draw = self._draws.find(self._wallet.address, self._order.title)
         if draw is None:
-            return self._request(self._order.witness, None), True
+            return self._request(self._order.witness, None, on_warning), True
         self._check_unchanged(draw)
         record = read_record(self._contracts, draw.id)
         if not record.needs_another_attempt:
@@ -60,7 +63,10 @@ class Organiser:
                 )
             return record, False
         self._collect(record)
-        return self._request(draw.witness, record.last), True
+        try:
+            return self._request(draw.witness, record, on_warning), True
+        except Reverted as error:
+            raise _explained(error, record) from None
 
     def finish(self, record: Record, on_progress: Callable[[Result], object]) -> Record:
         """Waits for the last attempt, and takes any refund or damages."""
@@ -105,14 +111,28 @@ class Organiser:
                     " give the same to resume it, or choose another --title, which all will see"
                 )
 
-    def _request(self, witness: str | None, previous: Result | None) -> Record:
+    def _quote(self, previous: Record | None) -> Quote:
         order = self._order
         worth = order.worth
-        if worth is None and previous is not None and previous.terms.burn > previous.terms.cover:
-            worth = previous.terms.burn  # leaving out --worth must not weaken a second attempt
-        quote = self._client.quote(
-            fee=order.fee, burn=worth, registration=order.registration, reveal=order.reveal
+        if worth is None and previous and previous.last.terms.burn > previous.last.terms.cover:
+            worth = previous.last.terms.burn  # leaving out --worth must not weaken a second attempt
+        priced = partial(
+            self._client.quote, burn=worth, registration=order.registration, reveal=order.reveal
         )
+        quote = priced(fee=order.fee)
+        if order.fee is None and previous and quote.fee < previous.least_retry_fee:
+            return priced(fee=previous.least_retry_fee)
+        return quote
+
+    def _request(
+        self,
+        witness: str | None,
+        previous: Record | None,
+        on_warning: Callable[[str], object] | None,
+    ) -> Record:
+        order, quote = self._order, self._quote(previous)
+        if on_warning and (warning := self._client.cover_warning(quote)):
+            on_warning(warning)
         fixed = (order.title, self._list_hash, order.rules.hash, witness or ZERO_ADDRESS)
         terms = (quote.cover, quote.burn, quote.registration, quote.reveal)
         receipt = self._wallet.transact(
@@ -127,3 +147,17 @@ class Organiser:
             if result.payout and not result.collected:
                 call = self._draws.prepare("collect", record.draw.id, attempt, self._wallet.address)
                 self._wallet.transact(call)
+
+
+def _explained(error: Reverted, record: Record) -> FairbitError:
+    if error.reason == "draws: no attempts left":
+        return FairbitError(
+            f"draw {record.draw.id} has had {MAX_SPOILED} attempts that were joined and gave no"
+            " result, and can have no more: announce another --title, which all will see"
+        )
+    if error.reason == "draws: fee not doubled":
+        return FairbitError(
+            "after an attempt that was joined and gave no result, the fee doubles: leave out"
+            f" --fee, or pay at least {record.least_retry_fee} wei"
+        )
+    return error

@@ -11,6 +11,7 @@ from fairbit.chain.rpc import Chain
 from fairbit.deployment.checked import Contracts
 from fairbit.deployment.file import Deployment
 from fairbit.deployment.provenance import Unproved, check_creation
+from fairbit.draw.attempts import Attempt, read_attempts
 from fairbit.draw.entrants import Entrants
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.record import Record, read_record
@@ -60,6 +61,9 @@ class Verdict:
     objection: str | None
     """Why it fails all the same."""
     gaps: list[Gap]
+    earlier: list[Attempt]
+    waiver: str | None
+    """The option that would overrule the objection, if one would."""
 
     @property
     def doubts(self) -> list[Gap]:
@@ -112,6 +116,7 @@ def verify_draw(
     *,
     trust: Sequence[str] = (),
     accept_withheld: bool = False,
+    accept_void: bool = False,
 ) -> Verdict:
     """Raises on a mismatch, naming it."""
     contracts = _real_contracts(chain, receipt)
@@ -124,16 +129,24 @@ def verify_draw(
     plays, plays_from = _plays(contracts, id, receipt, gaps)
     trusted = [who for who in dict.fromkeys(trust) if read_seat(generator, id, who).revealed]
     count, newest = contracts.draws.latest_by(record.draw.organiser, MOST_OTHER_DRAWS)
-    objection = None
+    objection = waiver = None
     if record.withheld and not accept_withheld:
         objection = (
             f"{record.withheld} of its participants withheld, which lets them choose between"
             " results: accept that only if the burn was more than it could gain"
         )
+        waiver = "--accept-withheld"
     elif trust and not trusted:
         objection = "no participant that you trust revealed a secret in it"
+    elif record.voided and not (trusted or accept_void):
+        # One honest secret makes the last attempt random, however that attempt was picked.
+        objection = f"{record.warning}. Accept that only if you trust a participant in the last"
+        waiver = "--trust ADDRESS, or --accept-void"
     others = [draw for draw in newest if draw.id != record.draw.id]
-    return Verdict(record, plays, plays_from, count - 1, others, trusted, objection, gaps)
+    earlier = read_attempts(generator, record)
+    return Verdict(
+        record, plays, plays_from, count - 1, others, trusted, objection, gaps, earlier, waiver
+    )
 
 
 def refuse_rehearsal(receipt: Receipt) -> None:

@@ -19,14 +19,12 @@ from fairbit.deployment.checked import Contracts
 from fairbit.documents import (
     Document,
     callback_document,
-    draw_document,
     hexadecimal,
     mismatch_document,
 )
-from fairbit.draw.record import read_record
 from fairbit.errors import FairbitError, NotFound, describe_unexpected
 from fairbit.explorer.addresses import address_record
-from fairbit.explorer.draws import MAX_UPLOAD_BYTES, check_draw, recent_draws
+from fairbit.explorer.draws import MAX_UPLOAD_BYTES, check_draw, draw_details, recent_draws
 from fairbit.explorer.panel import panel_details, panel_request_details
 from fairbit.explorer.requests import recent_requests, request_details
 from fairbit.explorer.source import Source
@@ -90,7 +88,7 @@ def create_app(contracts: Contracts) -> Flask:
     page("/panel", "panel", lambda: panel_details(source, _number("before")))
     page(f"/panel/requests/{_ID}", "panel_request", lambda id: panel_request_details(source, id))
     page("/draws", "draws", lambda: recent_draws(source, _number("before")))
-    page(f"/draws/{_ID}", "draw", lambda id: draw_document(read_record(contracts, id)))
+    page(f"/draws/{_ID}", "draw", lambda id: draw_details(source, id))
     page("/verify", "verdict", lambda: _verify(source), "POST")
     app.add_url_rule("/verify", "form", lambda: redirect("/draws"))
     app.add_url_rule("/search", "search", _search)
@@ -154,6 +152,7 @@ def _verify(source: Source) -> Document:
                 entrant=request.form.get("entrant", ""),
                 trust=[parse_address(text) for text in request.form.get("trust", "").split()],
                 accept_withheld=bool(request.form.get("accept_withheld")),
+                accept_void=bool(request.form.get("accept_void")),
             )
     except RpcError:
         raise

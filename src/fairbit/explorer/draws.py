@@ -2,11 +2,13 @@
 
 from contextlib import suppress
 
-from fairbit.documents import Document, verdict_document
+from fairbit.documents import Document, draw_document, verdict_document
+from fairbit.draw.attempts import read_attempts
 from fairbit.draw.lists import parse_list
 from fairbit.draw.lists.ids import normal_id
 from fairbit.draw.reading import ReadList
 from fairbit.draw.receipt import Receipt
+from fairbit.draw.record import read_record
 from fairbit.draw.verifying import require_deployment, verify_draw
 from fairbit.errors import FairbitError
 from fairbit.explorer.paging import page_of
@@ -28,6 +30,11 @@ def recent_draws(source: Source, before: int | None) -> Document:
     }
 
 
+def draw_details(source: Source, id: int) -> Document:
+    record = read_record(source.contracts, id)
+    return draw_document(record, read_attempts(source.contracts.generator, record))
+
+
 def check_draw(
     source: Source,
     receipt_data: bytes,
@@ -37,6 +44,7 @@ def check_draw(
     entrant: str,
     trust: list[str],
     accept_withheld: bool,
+    accept_void: bool,
 ) -> Document:
     """`draw` is the id of the draw that the visitor has in mind, if any."""
     receipt = Receipt.parse(receipt_data, "the receipt")
@@ -51,6 +59,7 @@ def check_draw(
         listed.entrants,
         trust=trust,
         accept_withheld=accept_withheld,
+        accept_void=accept_void,
     )
     standing = _standing(entrant, receipt, listed) if entrant.strip() else None
     return verdict_document(receipt, listed, verdict) | {"entrant": standing}

@@ -12,9 +12,9 @@ class Organiser:
         self.draws, self.generator = draws, generator
         self.address = draws.evm.new_account()
 
-    def request(self, title="Raffle", list_hash=LIST, rules=RULES, witness=ZERO_ADDRESS):
+    def request(self, title="Raffle", list_hash=LIST, rules=RULES, witness=ZERO_ADDRESS, fee=FEE):
         terms = (COVER, BURN, MIN_REGISTRATION, MIN_REVEAL)
-        self.draws.request(title, list_hash, rules, witness, *terms, sender=self.address, value=FEE)
+        self.draws.request(title, list_hash, rules, witness, *terms, sender=self.address, value=fee)
         self.events = self.draws.events()
         return Scenario.adopt(self.generator, self.generator.requestCount())
 
@@ -71,8 +71,8 @@ def test_only_a_failure_or_an_absent_witness_permits_the_same_draw_again(evm, dr
     ):
         with refused(f"draws: {rule} differ{'s' * (rule != 'rules')}"):
             organiser.request(**{"witness": witness} | change)
-    organiser.request(witness=witness).play(3)
-    last = organiser.request(witness=witness)
+    organiser.request(witness=witness, fee=2 * FEE).play(3)
+    last = organiser.request(witness=witness, fee=4 * FEE)
     witnessed = last.join(4, witness)
     last.close_registration()
     last.reveal(witnessed)
@@ -107,3 +107,29 @@ def test_only_the_organiser_collects_and_the_contract_keeps_nothing(evm, draws, 
 
     assert draws.collect(1, 0, recipient, sender=organiser.address) == FEE + 2 * COVER
     assert (evm.profit(recipient), evm.balance(draws.address)) == (FEE + 2 * COVER, 0)
+
+
+@pytest.mark.parametrize("players", [{"revealed": [3]}, {"withheld": [3]}])
+def test_hole_3_a_draw_passes_over_at_most_two_attempts_that_anyone_joined(
+    evm, draws, organiser, players
+):
+    witness = evm.new_account()
+    for fee in (FEE, 2 * FEE, 4 * FEE):
+        organiser.request(witness=witness, fee=fee).play()
+        attempt = organiser.request(witness=witness, fee=fee)
+        attempt.play(*players.get("revealed", ()), withheld=players.get("withheld", ()))
+        with refused("draws: no attempts left" if fee == 4 * FEE else "draws: fee not doubled"):
+            organiser.request(witness=witness, fee=2 * fee - 1)
+
+    with refused("draws: no attempts left"):
+        organiser.request(witness=witness, fee=8 * FEE)
+    paid = sum(draws.collect(1, n, witness, sender=organiser.address) for n in range(6))
+    assert paid == 7 * FEE + (7 * FEE + 3 * COVER if "withheld" in players else 0)
+
+
+def test_an_empty_attempt_does_not_reset_the_doubled_fee(evm, organiser):
+    witness = evm.new_account()
+    organiser.request(witness=witness).play(3)
+    organiser.request(witness=witness, fee=2 * FEE).play()
+    with refused("draws: fee not doubled"):
+        organiser.request(witness=witness)
