@@ -28,7 +28,12 @@ initializes: rounds
 initializes: subscriptions[accounts := accounts]
 initializes: requests[accounts := accounts, callbacks := callbacks, subscriptions := subscriptions]
 
-exports: (subscriptions.__interface__, requests.__interface__, pricing.rates, callbacks.damagesOf)
+exports: (
+    subscriptions.__interface__,
+    requests.__interface__,
+    pricing.__interface__,
+    callbacks.damagesOf,
+)
 
 
 event RoundStarted:
@@ -50,16 +55,17 @@ VOID: constant(uint256) = 4
 MAX_WORDS: constant(uint256) = callbacks.MAX_WORDS
 MAX_CONFIRMATIONS: constant(uint256) = 200
 MAX_SCAN: constant(uint256) = 2048
+# A witness can void a round for nothing, so it must not get to choose among many.
+MAX_VOID_RENEWALS: constant(uint256) = 2
 
 generator: public(immutable(IGenerator))
 # A round in which it did not register is void. Zero if there is none.
 witness: public(immutable(address))
-blockMilliseconds: public(immutable(uint256))
-registrationSeconds: public(immutable(uint256))
-revealSeconds: public(immutable(uint256))
 
 # Rounds run from 1 to this.
 roundCount: public(uint256)
+# How often each request has been renewed after a void round.
+voidRenewals: public(HashMap[uint256, uint256])
 
 
 @deploy
@@ -79,12 +85,10 @@ def __init__(
         registrationSeconds_ >= staticcall generator_.minRegistration()
         and registrationSeconds_ < 2**32
     ), "coordinator: bad registration"
-    pricing.__init__(rates_)
+    reveal: uint256 = staticcall generator_.minReveal()
+    pricing.__init__(rates_, blockMilliseconds_, registrationSeconds_, reveal)
     generator = generator_
     witness = witness_
-    blockMilliseconds = blockMilliseconds_
-    registrationSeconds = registrationSeconds_
-    revealSeconds = staticcall generator_.minReveal()
 
 
 @external
@@ -161,11 +165,11 @@ def _enter(
     # Gas estimated while a round was open must still do if that round has closed.
     assert msg.gas >= pricing.rates.openingGas, "coordinator: too little gas"
 
-    # Both factors are bounded above. A request that needs longer than a round
-    # usually lasts goes to a lane of its like, so that it delays nobody else.
-    wait: uint256 = pricing.ceil_div(unsafe_mul(max(confirmations, 1), blockMilliseconds), 1000)
-    key: uint256 = wait if wait > registrationSeconds else 0
-    lane: uint256 = rounds.lanes[key]
+    # A request that needs longer than a round usually lasts goes to a lane of its like, so
+    # that it delays nobody else. This is `pricing.delay`, without working out `wait` twice.
+    wait: uint256 = pricing.seconds(confirmations)
+    delay: uint256 = wait if wait > pricing.registrationSeconds else 0
+    lane: uint256 = rounds.lanes[delay]
     today: uint256 = pricing.price(block.basefee)
     price: uint256 = (lane >> rounds.LANE_PRICE_AT) & rounds.PRICE
     unit: uint256 = lane >> rounds.LANE_UNIT_AT
@@ -187,18 +191,18 @@ def _enter(
         round: uint256 = self.roundCount + 1
         self.roundCount = round
         # The account is charged below, and all of this is undone if it cannot pay.
-        closes: uint256 = self._start(round, price, unit, registrationSeconds + key, 0)
+        closes: uint256 = self._start(round, price, unit, confirmations, delay, 0)
         lane = (round << rounds.LANE_ROUND_AT) | (closes << rounds.LANE_CLOSES_AT)
         lane |= (price << rounds.LANE_PRICE_AT) | (unit << rounds.LANE_UNIT_AT)
 
-    fee: uint256 = pricing.fee(price, unit)
+    fee: uint256 = pricing.fee(price, unit, delay)
     accounts.reserve(account, fee + pricing.most_bounty(price, callback_gas, words))
     number: uint256 = (lane >> rounds.LANE_ROUND_AT) & rounds.FORTY_BITS
     index: uint256 = lane & rounds.NINE_BITS
     # A lane holds at most 256 units, and so at most 256 entries.
     lane = unsafe_add(lane, 1 | (units << rounds.LANE_UNITS_AT))
     if keep:
-        rounds.lanes[key] = lane
+        rounds.lanes[delay] = lane
     taken: uint256 = (lane >> rounds.LANE_UNITS_AT) & rounds.NINE_BITS
     entry: uint256 = route | (callback_gas << rounds.GAS_AT) | (words << rounds.WORDS_AT)
     rounds.flip(number, index, entry | (taken << rounds.TAKEN_AT))
@@ -207,22 +211,29 @@ def _enter(
 
 @internal
 def _start(
-    round: uint256, price: uint256, unit: uint256, window: uint256, extra: uint256
+    round: uint256,
+    price: uint256,
+    unit: uint256,
+    confirmations: uint256,
+    delay: uint256,
+    extra: uint256,
 ) -> uint256:
     """
     @dev Makes a round's generator request, with a burn equal to its cover, and
          returns when its registration closes. The generator refuses a cover
          that would make `unit` too wide to store.
+    @param delay Of this attempt. Every attempt has the fee of the first.
     """
     cover: uint256 = unit * pricing.UNITS
-    fee: uint256 = pricing.fee(price, unit) + extra
+    fee: uint256 = pricing.fee(price, unit, pricing.delay(confirmations)) + extra
     if fee > self.balance:
         raw_revert(method_id("InsufficientBalance()"))
+    registration: uint256 = pricing.registrationSeconds + delay
     id: uint256 = extcall generator.requestRandomBits(
-        256, cover, cover, window, revealSeconds, value=fee
+        256, cover, cover, registration, pricing.window(price, unit, delay), value=fee
     )
-    closes: uint256 = block.timestamp + window
-    rounds.set_terms(round, id, closes, price, unit)
+    closes: uint256 = block.timestamp + registration
+    rounds.set_terms(round, id, closes, price, unit, confirmations)
     log RoundStarted(round=round, generatorId=id)
     return closes
 
@@ -234,21 +245,41 @@ def _start(
 @nonreentrant
 def deliver(round: uint256, upTo: uint256, recipient: address) -> uint256:
     """
-    @notice Calls back a final round's requests in order, for a bounty. Anyone may.
+    @notice Calls back a final round's requests in order, for a bounty. Anyone may,
+            but if a callback fails, a caller that has code is refused.
     @param upTo Stop after this many of the round's requests, counted from its first.
     @return The bounty, which is paid to `recipient`.
     """
+    return self._deliver(round, upTo, recipient, False)
+
+
+@external
+@nonreentrant
+def deliverWhatFits(round: uint256, recipient: address) -> uint256:
+    """
+    @notice The same, for one request and as many more as the gas sent allows. So callbacks
+            delay later ones only by the gas that they use, which they pay for.
+    """
+    return self._deliver(round, rounds.MAX_ENTRIES, recipient, True)
+
+
+@internal
+def _deliver(round: uint256, up_to: uint256, recipient: address, may_stop: bool) -> uint256:
     r: rounds.Round = self._settle(round)
     assert r.status <= PENALTY, "coordinator: round has no output"
     output: uint256 = self._output(r.generatorId)
-    fee: uint256 = pricing.fee(r.price, r.unit)
+    fee: uint256 = self._fee(round, r.price, r.unit)
     rate: uint256 = pricing.bounty_rate(r.price)
     overhead: uint256 = pricing.rates.roundGas // r.size
     total: uint256 = 0
     charges_limit: bool = callbacks.charges_limit()
-    for index: uint256 in range(r.delivered, max(min(upTo, r.size), r.delivered), bound=256):
-        r.delivered = unsafe_add(index, 1)
+    first: uint256 = r.delivered
+    for index: uint256 in range(r.delivered, max(min(up_to, r.size), r.delivered), bound=256):
         entry: uint256 = rounds.entry(round, index)
+        if may_stop:
+            if index != first and msg.gas < self._gas_to_deliver(entry):
+                break
+        r.delivered = unsafe_add(index, 1)
         if entry & rounds.LEFT != 0:
             continue
         callback_gas: uint256 = (entry >> rounds.GAS_AT) & rounds.GAS
@@ -277,6 +308,7 @@ def deliver(round: uint256, upTo: uint256, recipient: address) -> uint256:
             pricing.rates.requestGas,
         )
         if not success:
+            callbacks.require_direct_call()
             rounds.flip(round, index, rounds.CALLBACK_FAILED)
         if charges_limit:
             used = callback_gas
@@ -291,6 +323,17 @@ def deliver(round: uint256, upTo: uint256, recipient: address) -> uint256:
     log BountyPaid(round=round, amount=total)
     accounts.pay(recipient, total)
     return total
+
+
+@internal
+@view
+def _gas_to_deliver(entry: uint256) -> uint256:
+    """
+    @dev At most, with its damages and the end of the delivery, each less than a round's gas.
+    """
+    callback_gas: uint256 = (entry >> rounds.GAS_AT) & rounds.GAS
+    own: uint256 = pricing.own_gas((entry >> rounds.WORDS_AT) & rounds.NINE_BITS)
+    return callback_gas * 64 // 63 + 2 * (own + pricing.rates.roundGas)
 
 
 @external
@@ -336,13 +379,14 @@ def carryOver(round: uint256):
     r: rounds.Round = self._settle(round)
     assert r.status == FAILURE and r.waiting != 0, "coordinator: nothing to carry over"
     # Or a stranger could keep the round pending, and its owners from leaving, for ever.
+    window: uint256 = pricing.window(r.price, r.unit, 0)
     assert (
-        not r.carried or block.timestamp > r.registrationEnd + 2 * revealSeconds
+        not r.carried or block.timestamp > r.registrationEnd + 2 * window
     ), "coordinator: owners may still leave"
     r.status = PENDING
     r.carried = True
     rounds.set_progress(round, r)
-    self._start(round, r.price, r.unit, registrationSeconds, msg.value)
+    self._start(round, r.price, r.unit, rounds.confirmations(round), 0, msg.value)
 
 
 @external
@@ -351,11 +395,16 @@ def carryOver(round: uint256):
 def renew(requestId: uint256):
     """
     @notice Moves a request from a failed or void round to an open one, under
-            the same id. Only its owner may. The value sent goes to its account.
+            the same id. Only its owner may, and only twice after a void round.
+            The value sent goes to its account.
     """
     entry: uint256 = 0
     cover: uint256 = 0
-    entry, cover = self._leave(requestId, rounds.RENEWED)
+    status: uint256 = 0
+    entry, cover, status = self._leave(requestId, rounds.RENEWED)
+    if status == VOID:
+        assert self.voidRenewals[requestId] < MAX_VOID_RENEWALS, "coordinator: void too often"
+        self.voidRenewals[requestId] += 1
     account: uint256 = accounts.routes[entry & rounds.ROUTE].account
     accounts.fund(account, msg.value)
     id: uint256 = self._enter(
@@ -389,10 +438,10 @@ def cancel(requestId: uint256):
 
 
 @internal
-def _leave(id: uint256, how: uint256) -> (uint256, uint256):
+def _leave(id: uint256, how: uint256) -> (uint256, uint256, uint256):
     """
     @dev Takes a request out of a round that has no output, and settles with its
-         account. Returns its entry and its cover.
+         account. Returns its entry, its cover and the round's status.
     """
     round: uint256 = 0
     index: uint256 = 0
@@ -418,8 +467,8 @@ def _leave(id: uint256, how: uint256) -> (uint256, uint256):
     callback_gas: uint256 = (entry >> rounds.GAS_AT) & rounds.GAS
     words: uint256 = (entry >> rounds.WORDS_AT) & rounds.NINE_BITS
     bounty: uint256 = pricing.most_bounty(r.price, callback_gas, words)
-    accounts.release(account, pricing.fee(r.price, r.unit) + bounty - share)
-    return entry, self._cover(units, r.unit)
+    accounts.release(account, self._fee(round, r.price, r.unit) + bounty - share)
+    return entry, self._cover(units, r.unit), r.status
 
 
 # Money
@@ -435,7 +484,7 @@ def _settle(round: uint256) -> rounds.Round:
     assert r.status != PENDING, "coordinator: round is not final"
     if rounds.status(round) == PENDING:
         paid: uint256 = (extcall generator.getOutput(r.generatorId))[2]
-        fee: uint256 = pricing.fee(r.price, r.unit)
+        fee: uint256 = self._fee(round, r.price, r.unit)
         if r.status == FAILURE:
             r.damages += paid - fee
         else:
@@ -444,24 +493,37 @@ def _settle(round: uint256) -> rounds.Round:
     return r
 
 
+@internal
+@view
+def _fee(round: uint256, price: uint256, unit: uint256) -> uint256:
+    return pricing.fee(price, unit, pricing.delay(rounds.confirmations(round)))
+
+
 # Views
 
 
 @external
 @view
 def quote(
-    numWords: uint256, cover: uint256, callbackGasLimit: uint256, baseFee: uint256 = block.basefee
+    numWords: uint256,
+    cover: uint256,
+    callbackGasLimit: uint256,
+    baseFee: uint256 = block.basefee,
+    confirmations: uint256 = requests.CONFIRMATIONS,
 ) -> uint256:
     """
     @notice The most that a request can reserve, now or after the gas price has
             risen by a quarter. What it does not spend is credited back.
     @param baseFee For callers outside a transaction, to whom some nodes show a base fee of 0.
+    @param confirmations They cost more if they outlast the least registration.
     """
+    requests.check_confirmations(confirmations, MAX_CONFIRMATIONS)
     requests.check_limits(numWords, cover, accounts.MAX_COVER, callbackGasLimit)
     # Once for the rise, and once for a dearer round that the request would then join.
     price: uint256 = pricing.tolerated(pricing.tolerated(pricing.price(baseFee)))
     unit: uint256 = max(pricing.shared_unit(price), pricing.ceil_div(cover, pricing.UNITS))
-    return pricing.fee(price, unit) + pricing.most_bounty(price, callbackGasLimit, numWords)
+    fee: uint256 = pricing.most_fee(price, unit, pricing.delay(confirmations))
+    return fee + pricing.most_bounty(price, callbackGasLimit, numWords)
 
 
 @external

@@ -47,6 +47,7 @@ exports: (
     delivery.deliver,
     rounds.post,
     requests.getAccount,
+    requests.withdraw,
     subscriptions.__interface__,
 )
 

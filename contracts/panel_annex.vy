@@ -48,7 +48,6 @@ exports: (
     rounds.settle,
     recovery.__interface__,
     views.__interface__,
-    requests.withdraw,
     callbacks.damagesOf,
     terms.getTerms,
     prices.rates,

@@ -14,6 +14,12 @@
 from .interfaces import ICoordinator
 
 
+interface IDeepQuote:
+    def quote(
+        words: uint256, cover: uint256, limit: uint256, baseFee: uint256, confirmations: uint256
+    ) -> uint256: view
+
+
 struct Job:
     consumer: address
     callbackGasLimit: uint256
@@ -35,6 +41,8 @@ subscriptionOf: public(HashMap[address, uint256])
 
 # From bit 0: consumer (160), callback gas (32), time of the request.
 jobs: HashMap[uint256, uint256]
+# What a consumer's prices allow for. Zero for the usual.
+confirmationsOf: public(HashMap[address, uint256])
 
 
 @deploy
@@ -110,6 +118,18 @@ def setCover(consumer: address, cover: uint256):
 
 
 @external
+def setConfirmations(consumer: address, confirmations: uint16):
+    """
+    @notice Makes the consumer's prices allow for these. The coordinator charges for many,
+            and Chainlink's `calculateRequestPriceNative` is not told of them.
+    """
+    assert self._speaks_for(consumer), "wrapper: not the consumer or its owner"
+    self.confirmationsOf[consumer] = convert(confirmations, uint256)
+    # Refuses what could not be priced, as on a panel.
+    self._quote(consumer, 0, 0, 0, block.basefee)
+
+
+@external
 @payable
 def renew(requestId: uint256):
     """
@@ -144,11 +164,10 @@ def cancel(requestId: uint256):
 @external
 def refund(consumer: address, recipient: address):
     """
-    @notice Pays out the consumer's credit. Anyone may send it to the consumer itself.
+    @notice Pays out the consumer's credit. A stranger may not even send it to the consumer,
+            which may have no way to pay it out again.
     """
-    assert (
-        recipient == consumer or self._speaks_for(consumer)
-    ), "wrapper: not the consumer or its owner"
+    assert self._speaks_for(consumer), "wrapper: not the consumer or its owner"
     subscription: uint256 = self.subscriptionOf[consumer]
     assert subscription != 0, "wrapper: unknown consumer"
     free: uint256 = (staticcall coordinator.getAccount(subscription))[0]
@@ -227,8 +246,19 @@ def _due(callback_gas: uint32, words: uint32, base_fee: uint256) -> uint256:
     cover: uint256 = 0
     free, pending, cover = staticcall coordinator.getAccount(self.subscriptionOf[msg.sender])
     gas: uint256 = self._gross_gas(callback_gas, words)
-    price: uint256 = staticcall coordinator.quote(convert(words, uint256), cover, gas, base_fee)
+    price: uint256 = self._quote(msg.sender, convert(words, uint256), cover, gas, base_fee)
     return price - min(free, price)
+
+
+@internal
+@view
+def _quote(
+    consumer: address, words: uint256, cover: uint256, limit: uint256, base_fee: uint256
+) -> uint256:
+    depth: uint256 = self.confirmationsOf[consumer]
+    if depth == 0:
+        return staticcall coordinator.quote(words, cover, limit, base_fee)
+    return staticcall IDeepQuote(coordinator.address).quote(words, cover, limit, base_fee, depth)
 
 
 @internal

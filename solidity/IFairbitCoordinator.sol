@@ -40,11 +40,28 @@ interface IFairbitCoordinator is IFairbitNative, IFairbitSubscriptions {
     event RoundStarted(uint256 indexed round, uint256 generatorId);
     event BountyPaid(uint256 indexed round, uint256 amount);
 
-    /// @notice Calls back a final round's requests in order, for a bounty. Anyone may.
+    /// @notice Calls back a final round's requests in order, for a bounty. Anyone may, but if a
+    /// callback fails, a caller that has code is refused.
     /// @param upTo Stop after this many of the round's requests, counted from its first.
     function deliver(uint256 round, uint256 upTo, address recipient)
         external
         returns (uint256 bounty);
+
+    /// @notice The same, for one request and as many more as the gas sent allows.
+    function deliverWhatFits(uint256 round, address recipient) external returns (uint256 bounty);
+
+    /// @notice `quote` for these confirmations, which cost more if they outlast
+    /// `registrationSeconds`. The shorter forms allow for 3.
+    function quote(
+        uint256 numWords,
+        uint256 cover,
+        uint256 callbackGasLimit,
+        uint256 baseFee,
+        uint256 confirmations
+    ) external view returns (uint256);
+
+    /// @notice How often a request was renewed after a void round. The most is 2.
+    function voidRenewals(uint256 requestId) external view returns (uint256);
 
     /// @notice Plays a failed round again. Anyone may, and the value is added to its fee.
     function carryOver(uint256 round) external payable;
@@ -73,7 +90,7 @@ interface IFairbitCoordinator is IFairbitNative, IFairbitSubscriptions {
     /// @notice How long a round stays open, unless its requests need longer.
     function registrationSeconds() external view returns (uint256);
 
-    /// @notice How long participants have to reveal.
+    /// @notice The least that participants have to reveal. A large deposit gets longer.
     function revealSeconds() external view returns (uint256);
 
     /// @notice The fixed amounts from which every price is worked out.

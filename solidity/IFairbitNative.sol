@@ -51,6 +51,7 @@ interface IFairbitNative {
     /// request adds to what withholding burns.
     /// @param callbackGasLimit At most 2,500,000. Zero for no callback: use `getWords`.
     /// @param confirmations How deep the request is before any secret is sent. At most 200.
+    /// On the coordinator, more than 3 may cost more than this interface's `quote`.
     /// @param owner Who is credited the unspent value and any damages, and may renew or cancel.
     /// A caller that is its own owner may also spend its credit.
     function requestRandomness(
@@ -80,7 +81,7 @@ interface IFairbitNative {
     function retry(uint256 requestId) external;
 
     /// @notice Moves a request from a failed or void round to an open one, under the same id.
-    /// Only its owner may. The value goes to its account.
+    /// Only its owner may, and only twice after a void round. The value goes to its account.
     function renew(uint256 requestId) external payable;
 
     /// @notice Ends a request of a failed or void round, and frees what is unspent. Only its owner

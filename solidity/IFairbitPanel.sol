@@ -195,7 +195,8 @@ interface IFairbitPanel is IFairbitNative, IFairbitSubscriptions {
     /// @notice The requests that took up to 1,000 places from `first`.
     function idsAt(uint256 first, uint256 count) external view returns (uint256[] memory);
 
-    /// @notice Among those, the ones that have failed and are not cancelled, or are set aside.
+    /// @notice Among those, the ones that have failed and are not cancelled, and the ones whose
+    /// callback is set aside or has failed.
     function unfinishedRequests(uint256 first, uint256 count)
         external
         view

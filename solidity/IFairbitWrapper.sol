@@ -19,6 +19,13 @@ interface IFairbitWrapper {
     /// @notice Sets the cover of a consumer's later requests. Only the consumer may.
     function setCover(address consumer, uint256 cover) external;
 
+    /// @notice Makes a consumer's prices allow for these confirmations, as the coordinator charges
+    /// for many. Only the consumer may. A panel needs none, and refuses any but zero.
+    function setConfirmations(address consumer, uint16 confirmations) external;
+
+    /// @notice What a consumer's prices allow for. Zero for the usual.
+    function confirmationsOf(address consumer) external view returns (uint256);
+
     /// @notice Gives a request of a failed or void round another. A stranger must pay for all of it,
     /// and on a panel may not: it has the panel's `requeue`.
     function renew(uint256 requestId) external payable;
@@ -26,7 +33,7 @@ interface IFairbitWrapper {
     /// @notice Ends a request of a failed or void round. After 30 days anyone may.
     function cancel(uint256 requestId) external;
 
-    /// @notice Pays out a consumer's credit. Anyone may send it to the consumer itself.
+    /// @notice Pays out a consumer's credit. Only the consumer may.
     function refund(address consumer, address recipient) external;
 
     /// @notice What the caller must send with a request: the quote, less its credit.

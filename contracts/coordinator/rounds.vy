@@ -71,9 +71,18 @@ origin: HashMap[uint256, uint256]
 
 @internal
 def set_terms(
-    round: uint256, generator_id: uint256, closes: uint256, price: uint256, unit: uint256
+    round: uint256,
+    generator_id: uint256,
+    closes: uint256,
+    price: uint256,
+    unit: uint256,
+    confirmations: uint256,
 ):
-    self.words[round].terms = closes | (price << 40) | (unit << 110) | (generator_id << 198)
+    """
+    @dev The generator's ids count its requests, so 50 bits are out of anyone's reach.
+    """
+    word: uint256 = closes | (price << 40) | (unit << 110) | (confirmations << 198)
+    self.words[round].terms = word | (generator_id << 206)
 
 
 @internal
@@ -92,7 +101,7 @@ def load(round: uint256) -> Round:
     word: uint256 = self.words[round].progress
     assert terms != 0, "coordinator: unknown round"
     return Round(
-        generatorId=terms >> 198,
+        generatorId=terms >> 206,
         registrationEnd=terms & FORTY_BITS,
         price=(terms >> 40) & PRICE,
         unit=(terms >> 110) & (2**88 - 1),
@@ -106,6 +115,15 @@ def load(round: uint256) -> Round:
         withheld=word & (1 << 39) != 0,
         carried=word & (1 << 40) != 0,
     )
+
+
+@internal
+@view
+def confirmations(round: uint256) -> uint256:
+    """
+    @dev Those of the request that opened it, on which its fee depends.
+    """
+    return (self.words[round].terms >> 198) & 255
 
 
 @internal

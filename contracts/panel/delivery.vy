@@ -78,9 +78,7 @@ def deliver(first: uint256, count: uint256, roster: uint256) -> uint256:
         shared = unsafe_add(shared, unsafe_mul(run.unread, prices.rates.secretGas))
     shared = unsafe_add(unsafe_div(shared, run.count), prices.rates.requestGas)
 
-    # An account with delegated code (EIP-7702) can call from inside its own transaction.
-    unusual: bool = run.troubled or run.seats == 0
-    unusual = unusual or msg.sender != tx.origin or msg.sender.is_contract
+    unusual: bool = run.troubled or run.seats == 0 or not callbacks.is_direct_call()
     earned: uint256[terms.MAX_MEMBERS] = empty(uint256[terms.MAX_MEMBERS])
     bounty: uint256 = 0
     for nth: uint256 in range(run.count, bound=terms.MAX_ROUND):
@@ -190,13 +188,7 @@ def _answer(
         c.gas > HEAVY_GAS and queue.load().tail > place + 1
     )
     if (underpaid or heavy) and c.gas != 0:
-        self._keep(id, entry, status | records.SET_ASIDE, seed)
-        unspent -= reserve.callback
-        accounts.credit(c.route.account, unspent)
-        part: uint256 = min((mark - msg.gas) * price, unspent)
-        accounts.charge(c.route.account, part)
-        log CallbackSetAside(requestId=id, payment=payment + part)
-        return part
+        return self._set_aside(c, entry, unspent - reserve.callback, payment, price, mark)
 
     if c.gas == 0 or status != callbacks.SUCCESS or id != place:
         self._keep(id, entry, status, seed)
@@ -206,6 +198,10 @@ def _answer(
     if callbacks.charges_limit() and c.gas != 0:
         start += prices.unused_gas(c.gas, before - msg.gas)
     if not success:
+        if not callbacks.is_direct_call():
+            # The failure may be the deliverer's doing, so the attempt is at its own cost.
+            start = mark - (before - msg.gas)
+            return self._set_aside(c, entry, unspent - reserve.callback, payment, price, start)
         self._keep(id, entry, status | records.CALLBACK_FAILED, seed)
     # Released first, so that the bounty counts what this costs.
     accounts.release(c.route.account, unspent)
@@ -213,6 +209,27 @@ def _answer(
     accounts.charge(c.route.account, bounty)
     requests.log_fulfilled(id, seed, c.route.account, unsafe_add(payment, bounty), success)
     return bounty
+
+
+@internal
+def _set_aside(
+    c: callbacks.Callback,
+    entry: uint256,
+    unspent: uint256,
+    payment: uint256,
+    price: uint256,
+    mark: uint256,
+) -> uint256:
+    """
+    @dev Returns the bounty so far.
+    @param unspent Without the callback's part of the reserve, which stays held.
+    """
+    self._keep(c.id, entry, c.status | records.SET_ASIDE, c.seed)
+    accounts.credit(c.route.account, unspent)
+    part: uint256 = min((mark - msg.gas) * price, unspent)
+    accounts.charge(c.route.account, part)
+    log CallbackSetAside(requestId=c.id, payment=payment + part)
+    return part
 
 
 @internal

@@ -36,7 +36,8 @@ MEMORY_GAS: constant(uint256) = 12_000
 @external
 def callBack(requestId: uint256) -> uint256:
     """
-    @notice Makes a callback that was set aside. Anyone may.
+    @notice Makes a callback that was set aside. Anyone may, but if it fails, a caller
+            that has code is refused.
     @return The bounty, which only a member is paid.
     """
     queue.load_unlocked()
@@ -143,6 +144,7 @@ def _call_back(id: uint256, fixed: uint256) -> uint256:
     if callbacks.charges_limit():
         mark += prices.unused_gas(c.gas, used)
     if not success:
+        callbacks.require_direct_call()
         records.flip(id, records.CALLBACK_FAILED)
 
     held: uint256 = prices.reserve(r.entry).callback

@@ -157,7 +157,7 @@ def idsAt(first: uint256, count: uint256) -> DynArray[uint256, MAX_SCAN]:
 def unfinishedRequests(first: uint256, count: uint256) -> DynArray[uint256, MAX_SCAN]:
     """
     @notice Among the requests that took `count` places from `first`, those that have
-            failed and are not cancelled, and those whose callback is set aside.
+            failed and are not cancelled, and those whose callback is set aside or has failed.
     """
     assert count <= MAX_SCAN, "coordinator: scan too long"
     ids: DynArray[uint256, MAX_SCAN] = []
@@ -165,7 +165,7 @@ def unfinishedRequests(first: uint256, count: uint256) -> DynArray[uint256, MAX_
         id: uint256 = self._id_at(place)
         state: uint256 = records.load(id).state
         failed: bool = state & (records.STATUS | records.CANCELLED) == callbacks.FAILURE
-        if failed or state & records.SET_ASIDE != 0:
+        if failed or state & (records.SET_ASIDE | records.CALLBACK_FAILED) != 0:
             ids.append(id)
     return ids
 

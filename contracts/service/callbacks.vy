@@ -101,6 +101,26 @@ def tell_of_failure(route: accounts.Route, id: uint256, limit: uint256, margin: 
 
 @internal
 @view
+def is_direct_call() -> bool:
+    """
+    @dev Whether no code has run before this call in its transaction. Any other caller may have
+         set a callback up to fail, as from inside the consumer's re-entrancy guard. An account
+         with delegated code (EIP-7702) can call from inside its own transaction.
+    """
+    return msg.sender == tx.origin and not msg.sender.is_contract
+
+
+@internal
+@view
+def require_direct_call():
+    """
+    @dev After a failure. Reverting keeps the callback, and its reserve, for another deliverer.
+    """
+    assert self.is_direct_call(), "coordinator: callback failed under a contract"
+
+
+@internal
+@view
 def charges_limit() -> bool:
     """
     @dev Monad and its test network charge a transaction for its gas limit, so a deliverer

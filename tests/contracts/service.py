@@ -35,10 +35,13 @@ class Frontage:
     ):
         """A native request that sends exactly its quote."""
         consumer = consumer or self.consumer()
-        quote = self.coordinator.quote(words, cover, gas)
+        quote = self.quote(words, cover, gas, confirmations)
         return self.coordinator.requestRandomness(
             words, cover, gas, confirmations, owner or consumer, sender=consumer, value=quote
         )
+
+    def quote(self, words, cover, gas, _confirmations):
+        return self.coordinator.quote(words, cover, gas)
 
     def subscribe(self, owner, *consumers, funds=ETHER):
         id = self.coordinator.createSubscription(sender=owner)
@@ -78,6 +81,9 @@ class Service(Frontage):
         )
         self.courier = evm.new_account()
         evm.base_fee = BASE_FEE
+
+    def quote(self, words, cover, gas, confirmations):
+        return self.coordinator.quote(words, cover, gas, self.evm.base_fee, confirmations)
 
     def attempt(self, round):
         """The generator request that now plays the round."""

@@ -32,11 +32,18 @@ class Timeline(ExitStack):
             Chain(ClockedTransport(proxy.url, self)),
             self.net.deployment,
             self.net.account(account).key,
-            Policy(**{"peers": 1, "censorship_cost": 1000 * ETHER} | policy),
+            Policy(**{"censorship_cost": 1000 * ETHER} | policy),
             bus=self.bus,
         )
         self.proxies[node], self._due[node] = proxy, self.time + 0.7 * len(self._due)
         return node
+
+    def stop(self, node):
+        del self._due[node]
+
+    def catch_up(self):
+        """With blocks that were mined apart from it."""
+        self._next_block = max(self._next_block, self.net.now() + 1)
 
     def sent(self, node):
         return [call.transaction for call in self.proxies[node].traffic if call.method == SEND]

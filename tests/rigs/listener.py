@@ -9,13 +9,14 @@ from eth_utils import keccak
 from fairbit.chain.rpc import Call
 
 PAYMENT = 10**18
+SOURCE = Path(__file__).with_suffix(".vy")
 
 
 @cache
 def _code():
     import vyper
 
-    source = Path(__file__).with_suffix(".vy").read_text()
+    source = SOURCE.read_text()
     return bytes.fromhex(vyper.compile_code(source)["bytecode"][2:])
 
 
@@ -46,6 +47,18 @@ class Listener:
     def refuse(self, refusing):
         self.wallet.transact(self._call("refuse", ["bool"], [refusing]))
 
+    def burn(self):
+        """From now on its callbacks use all their gas."""
+        self.wallet.transact(self._call("burn", [], []))
+
+    def acting(self, call):
+        """The call by which it makes `call`."""
+        return self._call("act", ["address", "bytes"], [call.to, call.data], call.value)
+
+    def guard(self, call):
+        """Makes the call while it refuses callbacks."""
+        self.wallet.transact(self._call("guard", ["address", "bytes"], [call.to, call.data]))
+
     def status(self, id):
         return int.from_bytes(self.contracts.chain.call(self._call("status", ["uint256"], [id])))
 
@@ -57,8 +70,7 @@ class Listener:
         return events[0]["requestId"]
 
     def _act(self, call):
-        act = self._call("act", ["address", "bytes"], [call.to, call.data], call.value)
-        return self.wallet.transact(act).logs
+        return self.wallet.transact(self.acting(call)).logs
 
     def _call(self, name, types, arguments, value=0):
         selector = keccak(text=f"{name}({','.join(types)})")[:4]

@@ -9,6 +9,7 @@ status: public(HashMap[uint256, uint8])
 word: public(HashMap[uint256, uint256])
 owner: public(address)
 refusing: bool
+burning: bool
 
 
 @deploy
@@ -20,6 +21,21 @@ def __init__():
 @payable
 def act(target: address, data: Bytes[1024]):
     raw_call(target, data, value=msg.value)
+
+
+@external
+def guard(target: address, data: Bytes[1024]):
+    """
+    @notice Makes a call from inside what amounts to a re-entrancy guard.
+    """
+    self.refusing = True
+    raw_call(target, data)
+    self.refusing = False
+
+
+@external
+def burn():
+    self.burning = True
 
 
 @external
@@ -40,6 +56,7 @@ def rawFulfillRandomWords(id: uint256, words: DynArray[uint256, 8]):
 @internal
 def _keep(id: uint256, status: uint8, words: DynArray[uint256, 8]):
     assert not self.refusing, "listener: not now"
+    assert not self.burning, UNREACHABLE
     self.status[id] = status
     if len(words) != 0:
         self.word[id] = words[0]

@@ -3,7 +3,8 @@
 from benchmarks.mutation.mutant import Mutant, Target
 
 COORDINATOR = [
-    Mutant("deliver takes no lock", "@nonreentrant\ndef deliver", "def deliver"),
+    Mutant("deliver takes no lock", "@nonreentrant\ndef deliver(", "def deliver("),
+    Mutant("nor does its other form", "@nonreentrant\ndef deliverWhat", "def deliverWhat"),
     Mutant("void round delivered", "assert r.status <= PENALTY", "assert r.status != FAILURE"),
     Mutant("witness ignored", "        r.status = VOID\n", "        r.status = SUCCESS\n"),
     Mutant(
@@ -19,7 +20,7 @@ COORDINATOR = [
     Mutant(
         "large cover shares", "if unit == shared else pricing.UNITS", "if unit == shared else 1"
     ),
-    Mutant("no burn", "256, cover, cover, window", "256, cover, 0, window"),
+    Mutant("no burn", "256, cover, cover, registration", "256, cover, 0, registration"),
     Mutant("bounty not charged", "reserve - (share + bounty)", "reserve - share"),
     Mutant("void fee refunded", "+ bounty - share)", "+ bounty)"),
     Mutant(
@@ -37,7 +38,16 @@ COORDINATOR = [
         "pricing.tolerated(pricing.price(baseFee))",
         "pricing.price(baseFee)",
     ),
-    Mutant("carried again at once", "+ 2 * revealSeconds", "+ revealSeconds"),
+    Mutant("carried again at once", "+ 2 * window", "+ window"),
+    Mutant("carried again too soon", "pricing.window(r.price, r.unit, 0)", "pricing.revealSeconds"),
+    Mutant("failed from a guard", "            callbacks.require_direct_call()\n", ""),
+    Mutant("renewed without end", "self.voidRenewals[requestId] += 1", "pass"),
+    Mutant("failures count as void", "if status == VOID:", "if status >= FAILURE:"),
+    Mutant("least window for all", "pricing.window(price, unit, delay)", "pricing.revealSeconds"),
+    Mutant("delay not charged", "pricing.delay(rounds.confirmations(round))", "0"),
+    Mutant("delivery never stops", "recipient, True)", "recipient, False)"),
+    Mutant("delivers nothing", "index != first and msg.gas", "msg.gas"),
+    Mutant("no gas for the end", "2 * (own + pricing.rates.roundGas)", "own"),
 ]
 
 REQUESTS = [
@@ -48,6 +58,7 @@ REQUESTS = [
 
 CALLBACKS = [
     Mutant("no 63/64 margin", "unsafe_add(limit, limit // 63)", "limit"),
+    Mutant("delegated key trusted", " and not msg.sender.is_contract", ""),
     Mutant("seed without id", "abi_encode(output, id)", "abi_encode(output)"),
 ]
 
@@ -64,6 +75,11 @@ ACCOUNTS = [
 
 PRICING = [
     Mutant("bounty rate uncapped", "* 3 // 2, round_price << 1)", "* 3 // 2, round_price << 9)"),
+    Mutant("delay is free", "if delay == 0 and cover", "if cover"),
+    Mutant("long window is free", " and cover << 1 <= unsafe_mul(price, least_window_gas)", ""),
+    Mutant("window uncapped", "spare), longest)", "spare), longest << 9)"),
+    Mutant("window for half the deposit", "unsafe_mul(unit, 2 * UNITS)", "unsafe_mul(unit, UNITS)"),
+    Mutant("quote's interest short", "interest * self._longest_lock(delay)", "interest * window"),
 ]
 
 SUBSCRIPTIONS = [
@@ -75,6 +91,12 @@ WRAPPER = [
     Mutant("any owner will do", "answer == abi_encode(msg.sender)", "len(answer) == 32"),
     Mutant("stranger renews cheaply", "msg.value >= price", "msg.value >= price // 2"),
     Mutant("stranger picks the roster", "assert not on_panel,", "assert on_panel or not on_panel,"),
+    Mutant(
+        "stranger refunds",
+        'again.\n    """\n    assert self._speaks_for',
+        'again.\n    """\n    assert recipient == consumer or self._speaks_for',
+    ),
+    Mutant("confirmations not priced", "if depth == 0:", "if depth != 201:"),
     Mutant("credit not deducted", "price - min(free, price)", "price"),
     Mutant("failure swallowed", 'assert success, "wrapper: callback failed"', "pass"),
 ]

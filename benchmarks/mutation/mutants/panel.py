@@ -73,9 +73,12 @@ DELIVERY = [
     ),
     Mutant("turn ignored", "(run.turn % run.seats)", "(run.turn & 0)"),
     Mutant("heavy callback made", "queue.load().tail > place + 1", "queue.load().tail > place + 9"),
+    Mutant("failed from a guard", "if not callbacks.is_direct_call():", "if c.gas == 0:"),
+    Mutant("spoiler is paid", "start = mark - (before - msg.gas)", "start = mark"),
 ]
 
 RECOVERY = [
+    Mutant("called back from a guard", "        callbacks.require_direct_call()\n", ""),
     Mutant("called back twice", "    records.flip(id, records.SET_ASIDE)\n", ""),
     Mutant("requeued on any roster", "r.survivors & ~queue.gate().lineup == 0", "r.state != 0"),
     Mutant(

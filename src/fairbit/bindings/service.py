@@ -5,6 +5,7 @@ from enum import IntEnum
 
 from fairbit.bindings.abi import Contract
 from fairbit.chain.addresses import checksummed
+from fairbit.chain.fees import CHANGED_SLOT, READ_SLOT, TRANSACTION, Work
 
 
 class RoundStatus(IntEnum):
@@ -49,6 +50,12 @@ class CallbackRequest:
     @property
     def is_native(self) -> bool:
         return self.account < 2**160
+
+    @property
+    def retry_work(self) -> Work:
+        """Enough for `retry` to give its callback the gas that it asked for."""
+        gas = self.callback_gas * 16 // 15 + 1_000 * self.words + 150_000
+        return TRANSACTION + CHANGED_SLOT * 2 + READ_SLOT * 12 + Work(other_gas=gas, data_bytes=36)
 
 
 class ServiceContract(Contract):

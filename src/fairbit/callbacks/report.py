@@ -6,7 +6,7 @@ from functools import partial
 from eth_abi.abi import encode
 from eth_utils.crypto import keccak
 
-from fairbit.bindings.coordinator import Round
+from fairbit.bindings.coordinator import MAX_VOID_RENEWALS, Round
 from fairbit.bindings.custom_errors import CUSTOM_ERRORS
 from fairbit.bindings.service import CallbackRequest, RoundStatus
 from fairbit.callbacks.service import Service
@@ -42,6 +42,8 @@ def read_report(contracts: Contracts, id: int) -> Report:
         reason = explain_failed_callback(service, request, words, damages)
     else:
         reason = _explain(service, request, round_)
+    if voids := coordinator.void_renewals(id, block):
+        reason += f" (it was renewed after {voids} void round{'s' * (voids > 1)})"
     return Report(request, round_, *service.callee(request), words, damages, reason)
 
 
@@ -73,6 +75,8 @@ def _explain(service: Service, request: CallbackRequest, round_: Round) -> str:
         return f"its words are ready{biased}: a node will deliver them, or run {command('deliver')}"
     owner = f"its owner can run {command('renew')} or {command('cancel')}"
     if request.status is RoundStatus.VOID:
+        if contracts.coordinator.void_renewals(request.id) >= MAX_VOID_RENEWALS:
+            owner = f"it was void too often to renew, and its owner can run {command('cancel')}"
         return f"round {round_.number} is void because the witness did not register: {owner}"
     why = read_result(
         contracts.generator, round_.generator_id, None, contracts.chain.block()

@@ -79,7 +79,8 @@ class EmbeddedChain:
                 logs = (log for receipt in self._receipts.values() for log in receipt["logs"])
                 return [log for log in logs if _matches(log, query)]
             case "eth_call", [message, tag]:
-                return "0x" + self._simulate(message, tag)[0].hex()
+                gas = to_int(message.get("gas", "0"))
+                return "0x" + self._simulate(message, tag, gas)[0].hex()
             case "eth_estimateGas", [message, *_]:
                 return hex(self._estimate(message))
         raise RpcError(f"the embedded chain has no method {method}")

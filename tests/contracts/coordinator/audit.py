@@ -109,6 +109,12 @@ class Audit:
     def renew(self, request):
         if self._cannot_leave(request, self.coordinator.renew):
             return
+        if request.round.status is RoundStatus.VOID:
+            if request.void_renewals == 2:
+                with refused("coordinator: void too often"):
+                    self.coordinator.renew(request.id, sender=request.owner)
+                return
+            request.void_renewals += 1
         self.ledger.leave(request)
         quote = self.coordinator.quote(request.words, request.cover, request.gas)
         self.ledger.free[request.account] += quote
@@ -159,6 +165,7 @@ class Audit:
         assert (found.round, found.cover) == (round.number, request.units * round.unit)
         assert found.status == (RoundStatus.FAILURE if request.cancelled else round.status)
         assert found.delivered == (not request.is_waiting and not request.cancelled)
+        assert self.coordinator.voidRenewals(request.id) == request.void_renewals
         assert found.callbackFailed == request.callback_failed
         if round.status.has_output and not request.cancelled:
             assert self.coordinator.getWords(request.id) == self._words(request)

@@ -15,6 +15,7 @@ class Round:
     price: int
     unit: int
     closes: int
+    delay: int = 0
     places: list = field(default_factory=list)
     """Its requests in order, with None for one that has left."""
     taken: int = 0
@@ -31,14 +32,20 @@ class Round:
 
     @property
     def fee(self):
-        return self.price * RATES.fee_gas + 256 * self.unit * RATES.interest // 10**12
+        least = self.price * RATES.fee_gas + 256 * self.unit * RATES.interest // 10**12
+        lock = REGISTRATION + self.delay + self.window(self.delay)
+        return least * lock // (REGISTRATION + MIN_REVEAL)
+
+    def window(self, delay):
+        blocks = ceil_div(2 * 256 * self.unit, 15_000_000 * self.price) + 4
+        return max(MIN_REVEAL, min(blocks * BLOCK_SECONDS, 3600 - REGISTRATION - delay))
 
     @property
     def waiting(self):
         return [request for request in self.places[self.passed :] if request]
 
     def may_be_carried(self, now):
-        rested = not self.carried or now > self.closes + 2 * MIN_REVEAL
+        rested = not self.carried or now > self.closes + 2 * self.window(0)
         return self.status is RoundStatus.FAILURE and bool(self.waiting) and rested
 
 
@@ -55,6 +62,7 @@ class Request:
     units: int = 0
     reserve: int = 0
     damages: int = 0
+    void_renewals: int = 0
     cancelled: bool = False
     callback_failed: bool = False
 
@@ -99,7 +107,7 @@ class Ledger:
             units = max(ceil_div(request.cover, unit), 1)
             if units > 256:
                 unit, units = ceil_div(request.cover, 256), 256
-            round = Round(len(self.rounds) + 1, today, unit, now + REGISTRATION + lane)
+            round = Round(len(self.rounds) + 1, today, unit, now + REGISTRATION + lane, lane)
         gas = RATES.round_gas + RATES.request_gas + request.words * RATES.word_gas + request.gas
         reserve = round.fee + 2 * round.price * gas
         if reserve > self.free[request.account]:

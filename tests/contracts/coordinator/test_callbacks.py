@@ -72,7 +72,9 @@ def test_huge_return_data_costs_the_deliverer_nothing(evm, service, code):
     assert gas <= plain
 
 
-@pytest.mark.parametrize("function", ["deliver", "retry", "carryOver", "renew", "cancel"])
+@pytest.mark.parametrize(
+    "function", ["deliver", "deliverWhatFits", "retry", "carryOver", "renew", "cancel"]
+)
 def test_a_callback_cannot_reenter_what_changes_a_closed_round(evm, service, puppet, function):
     coordinator = service.coordinator
     failed_call = service.request(broken := service.consumer(REVERTS))
@@ -84,6 +86,7 @@ def test_a_callback_cannot_reenter_what_changes_a_closed_round(evm, service, pup
     ids = [service.request(puppet.address, gas=1_000_000), service.request()]
     service.play(3)
     args = {"deliver": (3, 256, service.courier), "retry": (failed_call,), "carryOver": (2,)}
+    args["deliverWhatFits"] = (3, service.courier)
     args = args.get(function, (stranded,))
     with evm.rolled_back():
         puppet.call(coordinator, function, *args)  # so only the lock stands in its way

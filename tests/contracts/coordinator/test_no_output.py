@@ -161,3 +161,17 @@ def test_a_round_that_is_pending_or_has_an_output_gives_no_second_one(service, w
             function(id, sender=owner)
     with refused("coordinator: nothing to carry over"):
         coordinator.carryOver(1)
+
+
+def test_a_request_gets_three_void_rounds_and_can_then_only_be_cancelled(witnessed):
+    owner, coordinator = witnessed.consumer(), witnessed.coordinator
+    id = witnessed.request(owner)
+    for end in (witnessed.void, witnessed.fail, witnessed.void, witnessed.fail):
+        end(witnessed.round_of(id))
+        coordinator.renew(id, sender=owner, value=ETHER)
+    witnessed.void(witnessed.round_of(id))
+    with refused("coordinator: void too often"):
+        coordinator.renew(id, sender=owner, value=ETHER)
+    assert coordinator.voidRenewals(id) == 2
+    coordinator.cancel(id, sender=owner)
+    assert witnessed.consumers_money() == witnessed.free(owner)

@@ -127,3 +127,12 @@ def test_a_request_does_not_join_a_round_over_a_quarter_dearer_than_today(evm, s
     assert service.round_of(service.request()) == 1
     evm.base_fee -= 1
     assert service.round_of(service.request()) == 2
+
+
+def test_a_cheat_that_watches_who_registers_can_bring_in_no_more_than_the_rounds_cover(service):
+    service.request()
+    watched = service.attempt(1)
+    watched.join(1)
+    assert service.round_of(service.request(cover=watched.terms.cover)) == 2
+    assert service.round_of(service.request(cover=watched.terms.cover // 2)) == 1
+    assert service.round_of(service.request(cover=watched.terms.cover // 2)) == 3

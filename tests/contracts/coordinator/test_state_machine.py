@@ -98,13 +98,15 @@ class CoordinatorMachine(RuleBasedStateMachine):
             cover = pick([0, 0, 1, ETHER // 100, ETHER // 7, 50 * ETHER + 1])
             words, gas = pick([0, 1, 3]), pick([0, 30_000, 30_000, 200_000])
             if self.random.random() < 0.4:
-                owner, account, value = self.owner, self.subscription, 0
+                owner, account, share = self.owner, self.subscription, None
             else:
                 owner = pick([consumer, self.owner])
                 account = account_number(owner)
-                value = self.service.coordinator.quote(words, cover, gas) // pick([1, 1, 1, 9])
+                share = pick([1, 1, 1, 9])
             request = Request(consumer, owner, account, words, gas, cover)
-            self.audit.request(request, pick([0, 1, 3, 3, 3, 5, 20]), value)
+            depth = pick([0, 1, 3, 3, 3, 5, 20])
+            value = self.service.quote(words, cover, gas, depth) // share if share else 0
+            self.audit.request(request, depth, value)
 
     def _play(self):
         round = self.random.choice(self._rounds(RoundStatus.PENDING))

@@ -221,6 +221,8 @@ class Mirror:
         payments = {args["requestId"]: args["payment"] for _, args in logs if "payment" in args}
         held = {id: request.held for id, request in self.spec.requests.items()}
         bounties = []
+        has_code = bool(self.evm.env.get_code(self._address(sender)))
+        spoiled = {each.id for each in made if has_code and not each.succeeded}
 
         def gas_cost(id):
             bounties.append(payments[id] - (held[id] - self.spec.requests[id].held))
@@ -230,7 +232,7 @@ class Mirror:
         plain = {member: _run(openings) for member, openings in runs.items()}
         fee, now = self.evm.base_fee, self.evm.time
         ids, expected = _outcome(
-            lambda: self.spec.deliver(sender, first, count, plain, fee, now, gas_cost)
+            lambda: self.spec.deliver(sender, first, count, plain, fee, now, gas_cost, spoiled)
         )
         assert refusal == expected
         self.seen[refusal] += 1
@@ -242,7 +244,9 @@ class Mirror:
             most += len(runs) * rates.secret_gas * was_troubled
             assert int.from_bytes(output) == sum(bounties) <= most * rates.price(fee)
             assert all(bounty > 0 for bounty in bounties)
-            self._check_answers(ids, made, has_players=bool(runs))
+            self._check_answers(
+                ids, [each for each in made if each.id not in spoiled], has_players=bool(runs)
+            )
 
     # Checks
 

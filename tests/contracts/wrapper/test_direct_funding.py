@@ -110,13 +110,15 @@ def test_credit_goes_to_the_consumer_or_where_its_owner_says(
     amount, before, to = credit(service, wrapper, consumer), evm.profit(consumer), evm.new_account()
     with refused(STRANGER):
         wrapper.refund(consumer, to, sender=to)
-    with evm.rolled_back():
+    with refused(STRANGER):  # the consumer may have no way to pay it out again
         wrapper.refund(consumer, consumer, sender=to)
+    with evm.rolled_back():
+        wrapper.refund(consumer, consumer, sender=consumer)
         assert evm.profit(consumer) - before == amount > 0
     wrapper.refund(consumer, to, sender=owner)
     assert evm.profit(to) == amount
     with refused("wrapper: unknown consumer"):
-        wrapper.refund(to, to)
+        wrapper.refund(to, to, sender=to)
 
 
 @pytest.mark.parametrize("code", [b"", ACCEPTS, REVERTS, BURNS_ITS_GAS])
@@ -174,7 +176,7 @@ def test_the_owner_cancels_and_everything_comes_back(evm, service, wrapper, cons
     service.fail(1)
     wrapper.cancel(id, sender=owner)
     assert callbacks(evm) == []
-    wrapper.refund(consumer, consumer)
+    wrapper.refund(consumer, consumer, sender=owner)
     assert evm.profit(consumer) == service.coordinator.damagesOf(id)
     assert service.consumers_money() == 0
 

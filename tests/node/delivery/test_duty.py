@@ -39,8 +39,11 @@ def test_nodes_take_turns_and_each_round_is_delivered_once_at_a_profit():
 def test_a_round_too_large_for_one_transaction_is_delivered_by_whoever_is_left():
     stage = Rehearsal(nodes=2)
     listener = Listener(stage.contracts, stage.users[0])
+    burner = Listener(stage.contracts, stage.users[0])
+    burner.burn()
     arguments = (1, 0, 2_500_000, 1)
     call = stage.contracts.coordinator.prepare("requestRandomness", *arguments, value=ETHER)
+    call = burner.acting(call)
     for nonce in range(start := stage.chain.nonce(listener.wallet.address), start + 6):
         bid = Bid(10**9, 10**10)
         stage.embedded.broadcast(stage.users[0].sign(call, stage.chain.id, nonce, 600_000, bid)[1])

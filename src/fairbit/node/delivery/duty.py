@@ -2,25 +2,34 @@
 
 from collections import OrderedDict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
 
 from fairbit.bindings.coordinator import MAX_SCAN, CoordinatorContract, Round
+from fairbit.bindings.gas import with_margin
 from fairbit.bindings.generator import GeneratorContract, Position
 from fairbit.bindings.service import RoundStatus
 from fairbit.chain.bids import Bid
 from fairbit.chain.clock import Moment
 from fairbit.chain.failures import Reverted, RpcError
+from fairbit.chain.fees import Work
 from fairbit.chain.rpc import Block, Receipt
 from fairbit.deployment.checked import Contracts
 from fairbit.errors import FairbitError
 from fairbit.node.delivery import plan
+from fairbit.node.delivery.failures import Failures
 from fairbit.node.delivery.plan import CARRY, DELIVER
 from fairbit.node.duty import Cycle, Duty, Pace, Setup, Standing
 from fairbit.node.log import log, warn
 from fairbit.node.seats.duty import Seats
+from fairbit.node.seats.risk import Budget
 from fairbit.node.seats.view import View
+from fairbit.node.sending.estimating import Estimator
 from fairbit.node.sending.job import Job, Payback
 from fairbit.node.sending.market import turn_seconds
+from fairbit.node.sending.retries import Retries
+from fairbit.node.sending.sizing import try_out
 
 _READS_A_CYCLE = 8
 _REMEMBERED_SEATS = 4096
@@ -55,7 +64,11 @@ class Delivery(Duty):
         self._secrets = seats.secrets
         self._view = seats.view
         self._policy = setup.policy
+        self._sender = setup.address
         self._payee = setup.payee
+        self._estimator = Estimator(setup.chain, setup.address)
+        self._failures = Failures(self._coordinator)
+        self._retries = Retries(self._coordinator, setup.address, setup.policy)
         self._watches: dict[int, _Watch] = {}
         self._left_to_owners: set[int] = set()
         self._seats: OrderedDict[int, int] = OrderedDict()
@@ -64,8 +77,14 @@ class Delivery(Duty):
         seats.watchers.append(self._note_requests)
 
     def pursue(self, cycle: Cycle) -> Iterable[Job]:
-        rounds = [] if cycle.stopping else self._look(cycle)
-        return self._jobs(rounds, self._view(cycle)) if rounds else ()
+        if cycle.stopping or not self._check_coordinator():
+            return
+        if rounds := self._look(cycle):
+            yield from self._jobs(rounds, self._view(cycle))
+        self._retries.watch(self._failures.suspects(cycle.moment.head.number))
+        if self._retries.is_due:
+            view = self._view(cycle)
+            yield from self._retries.jobs(view, Budget(view, self._policy).spendable)
 
     def standing(self, moment: Moment) -> Standing:
         now = self._timer.monotonic()
@@ -76,8 +95,12 @@ class Delivery(Duty):
         self._has_news = True
         self._left_to_owners.clear()
         self._watches.clear()
+        self._failures.note_reorg()
 
     def note_mined(self, nonce: int, receipt: Receipt) -> int:
+        if not receipt.succeeded:
+            self._estimator.note_failure(receipt.block_number)
+        self._retries.note_mined(receipt)
         logs = receipt.logs
         for event in self._generator.events("Registered", logs):
             self._seats[event["id"]] = event["seat"]
@@ -91,8 +114,6 @@ class Delivery(Duty):
 
     def _look(self, cycle: Cycle) -> list[int]:
         """The rounds for which this node's turn has come."""
-        if not self._check_coordinator():
-            return []
         head, now = cycle.moment.head, self._timer.monotonic()
         self._scan(head)
         awake = [(n, w) for n, w in self._watches.items() if w.resting_until <= now]
@@ -147,18 +168,32 @@ class Delivery(Duty):
         return self._is_genuine
 
     def _delivery(self, round_: Round, view: View) -> tuple[Job, str | None]:
-        coordinator, head = self._coordinator, view.moment.head
-        entries = coordinator.entries(round_, head.number)
-        call, work = coordinator.next_delivery(
-            round_, entries, self._payee, view.tariff, view.most_gas
-        )
-        most_cost = 2 * view.tariff.gas(work) * Bid.market(view.tariff).cap
+        coordinator, job = self._coordinator, self._longest_delivery(round_, view)
+        most_cost = 2 * view.tariff.gas(job.work) * Bid.market(view.tariff).cap
         served = coordinator.address in self._policy.serve
         reason = plan.reason_not_to_deliver(
             round_, coordinator.rates, served, most_cost, view, self._policy
         )
-        payback = None if served else Payback()
-        return Job(DELIVER, (round_.number,), call, work, payback=payback), reason
+        return replace(job, payback=None if served else Payback()), reason
+
+    def _longest_delivery(self, round_: Round, view: View) -> Job:
+        """Gas that callbacks declare and do not use must not delay those behind them."""
+        coordinator, tariff, ids = self._coordinator, view.tariff, (round_.number,)
+        entries = coordinator.entries(round_, view.moment.head.number)
+        certain, work = coordinator.sure_delivery(round_, entries, tariff, view.most_gas)
+        delivery = partial(coordinator.delivery, round_, self._payee)
+        left = round_.size - round_.delivered
+        if certain < left and not tariff.charges_limit and not coordinator.is_legacy:
+            # An endpoint's estimate of this call would be as much as a block holds.
+            gas = max(view.most_gas, with_margin(tariff.gas(work)))
+            call = coordinator.prepare("deliverWhatFits", round_.number, self._payee)
+            with suppress(RpcError):
+                try_out(coordinator.chain, call, self._sender, gas, view)
+                whole = Work(other_gas=gas, data_bytes=len(call.data))
+                return Job(DELIVER, ids, call, whole, is_estimated=True)
+        elif run := self._estimator.longest(left, certain, delivery, view):
+            return Job(DELIVER, ids, run.call, run.work, is_estimated=True)
+        return Job(DELIVER, ids, delivery(certain), work)
 
     def _carrying(self, round_: Round, position: Position, view: View) -> tuple[Job, str | None]:
         call = self._coordinator.prepare("carryOver", round_.number)
@@ -190,6 +225,8 @@ class Delivery(Duty):
         )
         for number in set(found) - self._left_to_owners:
             self._watches.setdefault(number, _Watch())
+        if self._has_news:
+            self._failures.note_rounds(last, found)
         if self._unscanned is None or not self._has_news:
             self._unscanned = first - 1
         self._has_news = False
@@ -200,6 +237,8 @@ class Delivery(Duty):
         except Reverted:
             del self._watches[number]  # a reorg took it
             return
+        if round_.delivered > (watch.round.delivered if watch.round else 0):
+            self._failures.note_delivery(number)
         if round_.status is RoundStatus.VOID:
             self._left_to_owners.add(number)
         if round_.status is RoundStatus.VOID or round_.waiting == 0:

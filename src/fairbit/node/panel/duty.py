@@ -23,6 +23,7 @@ from fairbit.node.panel.tenure import Tenure
 from fairbit.node.panel.view import View
 from fairbit.node.sending.job import Job, poke
 from fairbit.node.sending.market import Market
+from fairbit.node.sending.retries import Retries
 from fairbit.protocol.panel.disclosure import openable
 
 # Openings are sent again after this part of a block, until they land.
@@ -50,7 +51,8 @@ class Membership(Duty):
         self._pool = Pool(linkers, panel.terms.confirmations)
         self._tenure = Tenure(setup, self._chains)
         self._jobs = Jobs(panel, self._pool, self._chains, setup)
-        self._leftovers = Leftovers(panel, setup.policy)
+        self._retries = Retries(panel, setup.address, setup.policy)
+        self._leftovers = Leftovers(panel, setup.policy, self._retries)
         self._subject = subject_of(setup.chain.id, panel.address)
         self._bus = bus
 
@@ -104,6 +106,7 @@ class Membership(Duty):
         """Earnings are counted from the panel's state, since others' deliveries bring them too."""
         if not receipt.succeeded:
             self._jobs.note_failure(receipt.block_number)
+        self._retries.note_mined(receipt)
         return 0
 
     def _receive(self, message: bytes) -> bool:
@@ -223,6 +226,10 @@ class Membership(Duty):
             self._leftovers.look(state, head)
             if self._leftovers.is_busy:
                 yield from self._leftovers.jobs(self._view(cycle, state))
+            if self._retries.is_due:
+                view = self._view(cycle, state)
+                spendable = view.balance - upkeep.gas_reserve(view.tariff, policy)
+                yield from self._retries.jobs(view, spendable)
         elif not state.is_needed(self._member) and self._may_be_needed(state):
             view = self._view(cycle, state)  # only blocks can make its leaving final
             if plan.is_stalled(view) and not view.in_flight:

@@ -2,14 +2,12 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from fairbit.bindings import panel_gas
 from fairbit.bindings.gas import with_margin
 from fairbit.bindings.panel import PanelContract, Snapshot
-from fairbit.chain.failures import RpcError
-from fairbit.chain.fees import MAX_TRANSACTION_GAS, Work, largest_gas
 from fairbit.chain.rpc import Call
 from fairbit.node.duty import Setup
 from fairbit.node.panel import upkeep
@@ -17,11 +15,8 @@ from fairbit.node.panel.plan import DELIVER, DEMAND, MOST_BOUNTIES, POST, SETTLE
 from fairbit.node.panel.pool import Pool
 from fairbit.node.panel.secrets import Chains
 from fairbit.node.panel.view import View
+from fairbit.node.sending.estimating import Estimator, capped_head
 from fairbit.node.sending.job import Job, Payback, urgency
-from fairbit.node.sending.sizing import estimate
-
-# After a delivery that was sized by an estimate has failed, sizes go by what callbacks may use.
-_CAUTIOUS_BLOCKS = 64
 
 
 class Jobs:
@@ -32,13 +27,10 @@ class Jobs:
         self._sender = setup.address
         self._payee = setup.payee
         self._serves = panel.address in setup.policy.serve
-        self._has_estimated = False
-        self._cautious_until = 0
+        self._estimator = Estimator(panel.chain, setup.address)
 
     def note_failure(self, block: int) -> None:
-        """A callback can use little gas in an estimate and all of it in a block."""
-        if self._has_estimated:
-            self._has_estimated, self._cautious_until = False, block + _CAUTIOUS_BLOCKS
+        self._estimator.note_failure(block)
 
     def posts(self, plan: Plan, view: View) -> Iterator[Job]:
         state, most_gas = view.state, view.most_gas
@@ -96,23 +88,13 @@ class Jobs:
         return Job(step.name, (), call, work, recovers=step.name in upkeep.RECOVERING)
 
     def _delivery(self, count: int, view: View) -> Job:
-        """As many places as fit. Callbacks seldom use all their gas, so a long run is estimated."""
-        state, head = view.state, view.moment.head
-        if view.most_gas < largest_gas(head):  # a fee cap binds as a smaller block would
-            head = replace(head, gas_limit=2 * view.most_gas)
-        certain, most_work = panel_gas.sure_delivery(state, count, view.tariff, head)
-        while count > certain and head.number >= self._cautious_until:
-            call = self._delivery_call(state, count)
-            with suppress(RpcError):
-                gas = with_margin(estimate(self._panel.chain, call, self._sender, head))
-                if gas <= min(MAX_TRANSACTION_GAS, head.gas_limit // 2):
-                    self._has_estimated = True
-                    work = Work(other_gas=gas, data_bytes=len(call.data))
-                    payback = self._payback(count, view)
-                    return Job(
-                        DELIVER, (state.head,), call, work, is_estimated=True, payback=payback
-                    )
-            count = count * 2 // 3
+        """As many places as fit."""
+        state = view.state
+        certain, most_work = panel_gas.sure_delivery(state, count, view.tariff, capped_head(view))
+        delivery = partial(self._delivery_call, state)
+        if run := self._estimator.longest(count, certain, delivery, view):
+            ids, payback = (state.head,), self._payback(run.count, view)
+            return Job(DELIVER, ids, run.call, run.work, is_estimated=True, payback=payback)
         call, payback = self._delivery_call(state, certain), self._payback(certain, view)
         return Job(DELIVER, (state.head,), call, most_work, payback=payback)
 

@@ -11,6 +11,7 @@ from fairbit.node.panel.upkeep import gas_reserve
 from fairbit.node.panel.view import View
 from fairbit.node.policy import Policy
 from fairbit.node.sending.job import Job, Payback
+from fairbit.node.sending.retries import Retries
 
 CALL_BACK, PUT_BACK = "call_back", "requeue"
 _MOST_WATCHED = 8192
@@ -27,8 +28,9 @@ def can_move(standing: Standing, state: Snapshot, price: int) -> bool:
 
 
 class Leftovers:
-    def __init__(self, panel: PanelContract, policy: Policy) -> None:
+    def __init__(self, panel: PanelContract, policy: Policy, retries: Retries) -> None:
         self._panel = panel
+        self._retries = retries
         self._policy = policy
         self._watched: dict[int, Standing | None] = {}
         self._finished: deque[int] = deque(maxlen=_REMEMBERED)
@@ -118,3 +120,5 @@ class Leftovers:
             else:
                 del self._watched[id]
                 self._finished.append(id)
+                if standing is not None and standing.callback_failed:
+                    self._retries.watch([id])

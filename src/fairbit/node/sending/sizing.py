@@ -44,6 +44,13 @@ def estimate(chain: Chain, call: Call, sender: str, head: Block) -> int:
     return chain.estimate_gas(call, sender, block=head.number, retry=False)
 
 
+def try_out(chain: Chain, call: Call, sender: str, gas: int, market: Market) -> bytes:
+    """A price is named, because some nodes show a call that has none a base fee of 0."""
+    message = {"from": sender, "to": call.to, "data": "0x" + call.data.hex()}
+    message |= {"gas": hex(gas), "gasPrice": hex(market.tariff.price)}
+    return to_bytes(chain.transport.request("eth_call", [message, hex(market.moment.head.number)]))
+
+
 def _gas(chain: Chain, sender: str, job: Job, market: Market, has_reverted: bool) -> int:
     """An estimate is no limit, since what lands first in the block can raise a job's gas. So it
     only adds to the model, unless spare gas must be paid for and a failure can be afforded."""
@@ -68,11 +75,8 @@ def _gas(chain: Chain, sender: str, job: Job, market: Market, has_reverted: bool
 
 
 def _bounty(chain: Chain, sender: str, job: Job, market: Market, gas: int) -> int:
-    """A price is named, because some nodes show a call that has none a base fee of 0."""
-    message = {"from": sender, "to": job.call.to, "data": "0x" + job.call.data.hex()}
-    message |= {"gas": hex(gas), "gasPrice": hex(market.tariff.price)}
     try:
-        reply = chain.transport.request("eth_call", [message, hex(market.moment.head.number)])
+        reply = try_out(chain, job.call, sender, gas, market)
     except RpcError as error:
         raise Futile(f"its bounty cannot be read: {error}") from None
-    return int.from_bytes(to_bytes(reply)[:32])
+    return int.from_bytes(reply[:32])

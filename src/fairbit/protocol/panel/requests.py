@@ -4,7 +4,7 @@ A bounty depends on the gas that a delivery really used, so it is given here, an
 """
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 
 from fairbit.protocol import game
@@ -83,8 +83,10 @@ class Requests:
         base_fee: int,
         now: int,
         gas_cost: Callable[[int], int],
+        spoiled: Collection[int] = (),
     ) -> list[int]:
-        """Returns the ids that were answered. `sender` is None for a stranger."""
+        """Returns the ids that were answered. `sender` is None for a stranger. `spoiled` has those
+        whose callbacks failed under a sender that has code, which may have made them fail."""
         turn = self.rounds.finished % _TURNS
         hands = self.rounds.take(first, count, runs, now)
         for hand in hands:
@@ -98,7 +100,7 @@ class Requests:
                 request.survivors = frozenset(hand.roster) - hand.absent
                 continue
             self._play(request, hand)
-            request.set_aside = self._is_set_aside(request, hand.place, base_fee)
+            request.set_aside = id in spoiled or self._is_set_aside(request, hand.place, base_fee)
             payee = sender if sender in hand.roster else hand.roster[turn % len(hand.roster)]
             self._finish(request, payee, gas_cost(id))
         return [self._ids[hand.place] for hand in hands]

@@ -1,0 +1,44 @@
+"""A callback that fails under a deliverer with code is kept, with its reserve, for a member."""
+
+import pytest
+
+from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, callbacks
+from tests.contracts.evm import compile_vyper, refused
+from tests.rigs.listener import SOURCE
+
+INDIRECT = "coordinator: callback failed under a contract"
+
+
+def test_a_loser_gains_nothing_by_calling_from_inside_the_consumers_guard(evm, panel):
+    consumer = evm.deploy(compile_vyper(SOURCE))
+    evm.fund(consumer.address)
+    id = panel.request(consumer.address)
+    consumer.guard(panel.address, panel.delivery().data)
+    assert (panel.standing(id).set_aside, panel.standing(id).callback_failed) == (True, False)
+    for call in (("callBack", id), ("callBackBatch", [id])):
+        with refused(INDIRECT):
+            consumer.guard(panel.address, panel.binding.prepare(*call).data)
+
+    assert panel.act(1, "callBack", id) > 0
+    assert consumer.status(id) == 1
+
+
+@pytest.mark.parametrize("is_member", [False, True])
+def test_a_key_with_delegated_code_cannot_use_up_the_reserve(evm, panel, is_member):
+    sender, consumer = panel.members[0] if is_member else panel.stranger, panel.consumer()
+    evm.set_code(sender, ACCEPTS)
+    evm.set_code(consumer, BURNS_ITS_GAS)
+    id, _ = panel.request(consumer, gas=400_000), panel.request()
+    price = panel.rates.price(evm.base_fee)
+
+    assert [each.succeeded for each in panel.deliver(sender=sender)] == [False, True]
+    assert panel.logged("CallbackSetAside")[0]["payment"] < 400_000 * price
+    with refused(INDIRECT):
+        panel.contract.callBack(id, sender=sender)
+
+    assert panel.act(1, "callBack", id) > 400_000 * price
+    assert [each.succeeded for each in callbacks(evm)] == [False]
+    assert panel.contract.unfinishedRequests(1, 2) == [id]
+    members = sum(seat.stake + seat.earnings for seat in panel.now.seats)
+    assert members + panel.free(consumer) <= evm.balance(panel.address)
+    assert panel.contract.getAccount(int(consumer, 16))[1] == 0
