@@ -15,6 +15,7 @@ def test_the_public_surface_is_the_released_one():
     assert fairbit.__all__ == [
         *(
             "Client",
+            "CoverWarning",
             "Deployment",
             "FairbitError",
             "PanelClient",

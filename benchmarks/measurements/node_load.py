@@ -100,9 +100,9 @@ def measure_fast_chain() -> list[Figure]:
         fleet = Fleet(net.deploy(None, None, FAST_BLOCK).add_panel(3), FAST_BLOCK)
         broker = stack.enter_context(Broker())
         plain, member = (stack.enter_context(Proxy(net.url)) for _ in range(2))
-        fleet.flags = ("--peers", 4)
+        fleet.flags = ()
         fleet.start("node", [plain.url])
-        fleet.flags = (*fleet.flags, "--panel", "--bus", broker.url)
+        fleet.flags = ("--panel", "--bus", broker.url)
         for n, url in enumerate((member.url, net.url, net.url)):
             fleet.start(f"member {n}", [url])
         fleet.await_start()
@@ -161,9 +161,7 @@ def time_node(history: int, worthless: int) -> tuple[list[float], float]:
             flood(net, FLOOD)
         net.mine(at=net.now() + 86400)
         request = stage.request()
-        node = build_node(
-            Chain.connect(net.url), net.deployment, stage.account.key, Policy(peers=1)
-        )
+        node = build_node(Chain.connect(net.url), net.deployment, stage.account.key, Policy())
         while not stage.seat(request).taken:
             node.cycle()
             net.mine()

@@ -46,7 +46,6 @@ confirmations in each of {CALLBACKS} blocks. Those that join an open round take 
 
 | Node flag | Why |
 | --- | --- |
-| `--peers 4` | The default assumes 20 nodes, so each of these would leave most requests to others. |
 | `--censorship-cost 1ether` | The default, the cost of filling a block, allows about 160 unrevealed seats at these deposits. A seat is unrevealed for 5 blocks, so full blocks need 270. |
 | `--metrics-port 0` | It shows when a node has finished a cycle, and changes no decision. |
 """  # noqa: E501

@@ -9,7 +9,8 @@ from tests.rigs.processes import run_fairbit
 METHOD = """
 `fairbit simulate` with its defaults: a pot of 10 ether, a cover and a burn of the pot, windows of 3
 and 7 blocks, and an attacker with 10% of the tickets, 10% of the blocks and 20 seats. On the panel,
-whose cover is the pot, it is one member of four. The replay is
+whose cover is the pot, it is one member of four. One that waits watches 100 requests, against
+four honest nodes. The replay is
 `--seats 4 --tickets 25% --burn 2ether --replay 100`. [The simulation page](simulation.md) explains
 the views.
 """
@@ -24,8 +25,8 @@ def run() -> Report:
     started = time.monotonic()
     schemes = simulate("--plot", PLOTS / "attacks.png")["schemes"]
     seconds = round(time.monotonic() - started, 1)
-    for view in ("game", "crowd"):
-        simulate(view, "--plot", PLOTS / f"{view}.png")
+    simulate("game", "--plot", PLOTS / "game.png")
+    simulate("crowd", "--nodes", 4, "--plot", PLOTS / "crowd.png")
     replay = simulate(*REPLAY)["replay"]
     rows = [
         [s["scheme"], f"{s['gain']['mean']:.2%} ± {s['gain']['margin']:.2%}", f"{s['exact']:.2%}"]
@@ -49,6 +50,6 @@ def run() -> Report:
             table(["Scheme", "Cheat's gain, simulated", "By formula"], rows),
             image("attacks", "The cheat's gain under each scheme"),
             image("game", "Earnings and output bias at eight tables"),
-            image("crowd", "Entry and profit as an attacker floods the seats"),
+            image("crowd", "Four default nodes, as an attacker floods the seats"),
         ],
     )

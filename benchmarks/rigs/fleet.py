@@ -19,7 +19,7 @@ NODES = ("first", "second", "third", "fourth")
 REGISTRATION, REVEAL = 12, 28
 BLOCK_GAS = 150_000_000
 _FEE = _COVER = ETHER // 20
-_FLAGS = ("--peers", len(NODES), "--censorship-cost", "100ether")
+_FLAGS = ("--censorship-cost", "100ether")
 _LONGEST_DRAIN = 3 * (REGISTRATION + REVEAL)
 
 

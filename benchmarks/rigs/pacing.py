@@ -16,7 +16,7 @@ from tests.rigs.testnet import ETHER, GWEI, Testnet, wait_until
 
 BLOCK_GAS = 30_000_000
 BASE_FEE = GWEI
-FLAGS = ("--peers", len(NODES), "--censorship-cost", "1ether", "--metrics-port", 0)
+FLAGS = ("--censorship-cost", "1ether", "--metrics-port", 0)
 # Under the nodes' tip, so that a full block makes clients wait first.
 _CLIENT_TIP = GWEI // 2
 # The rest allows for this process waking late.

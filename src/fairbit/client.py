@@ -1,6 +1,7 @@
 """Requests random bits from the generator, waits for them and collects."""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,6 +16,7 @@ from fairbit.chain.fees import CHANGED_SLOT, FRESH_SLOT, PAYMENT, TRANSACTION, M
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Block, Chain
 from fairbit.chain.wallet import Wallet, follow
+from fairbit.covers import CoverWarning, DefaultNodes, proposed_terms, reveal_window
 from fairbit.deployment.create import Deployer
 from fairbit.deployment.file import Deployment
 from fairbit.deployment.panel_terms import PanelOrder
@@ -118,6 +120,7 @@ class Client(Session):
     def _open(self) -> None:
         self._generator = GeneratorContract(self._chain, self.deployment.generator)
         self._generator.check_code()
+        self._judged: Quote | None = None
 
     def quote(
         self,
@@ -132,29 +135,52 @@ class Client(Session):
         """Fills in whatever is not given.
 
         The fee pays about four participants at today's gas price, the burn equals the cover,
-        their sum is at least the fee, and the windows are the shortest allowed.
+        and their sum is at least the fee. Registration is the shortest allowed, and the reveal
+        window grows with the deposit. Issues a `CoverWarning` if default nodes would not join.
         """
+        given = {"fee": fee, "cover": cover, "burn": burn, "registration": registration}
+        check_whole_numbers(
+            {name: n for name, n in (given | {"reveal": reveal}).items() if n is not None}
+        )
         least = self._generator.least_windows
-        registration = least[0] if registration is None else registration
-        reveal = least[1] if reveal is None else reveal
+        opening = least[0] if registration is None else registration
+        nodes = self._default_nodes()
+
+        def window(deposit: int) -> int:
+            if reveal is not None:
+                return reveal
+            return reveal_window(deposit, nodes.tariff.price, nodes.block_time, opening, least[1])
+
         if fee is None:
             deposit = (cover or 0) + ((cover or 0) if burn is None else burn)
-            fee = default_fee(self._meter.read(self._chain.block()), deposit, registration + reveal)
+            fee = default_fee(nodes.tariff, deposit, opening + window(deposit))
         if cover is None:
             cover = ceil_div(fee, 2) if burn is None else max(ceil_div(fee, 2), fee - burn)
         if burn is None:
             burn = max(cover, fee - cover)
         quote = Quote(
-            bits=bits, fee=fee, cover=cover, burn=burn, registration=registration, reveal=reveal
+            bits=bits,
+            fee=fee,
+            cover=cover,
+            burn=burn,
+            registration=opening,
+            reveal=window(cover + burn),
         )
         self._check(quote)
+        self._warn(quote, nodes)
         return quote
+
+    def cover_warning(self, quote: Quote) -> str | None:
+        """Why default nodes are unlikely to serve the request, and the remedy, or else None."""
+        return self._default_nodes().warning(_terms_of(quote))
 
     def request(self, quote: Quote | None = None) -> int:
         """Pays the fee and returns the request's id."""
         quote = quote or self.quote()
         self._check(quote)
         wallet = self._signer()
+        if quote != self._judged:
+            self._warn(quote, self._default_nodes())
         # A refund must never be stranded for want of the gas to collect it.
         wallet.require(quote.fee + 2 * self._meter.read(self._chain.block()).cost(_CLIENT_WORK))
         arguments = (quote.bits, quote.cover, quote.burn, quote.registration, quote.reveal)
@@ -210,6 +236,15 @@ class Client(Session):
             address = self._signer().address
             ids = self._generator.read("uncollectedRequests", address, first, last - first + 1)
             yield from (self.result(id) for id in reversed(ids))
+
+    def _default_nodes(self) -> DefaultNodes:
+        head = self._chain.block()
+        return DefaultNodes(self._meter.read(head), self.deployment.block_time, head.gas_limit)
+
+    def _warn(self, quote: Quote, nodes: DefaultNodes) -> None:
+        if warning := nodes.warning(_terms_of(quote)):
+            warnings.warn(warning, CoverWarning, stacklevel=3)
+        self._judged = quote
 
     def _check(self, quote: Quote) -> None:
         check_whole_numbers(vars(quote))
@@ -313,6 +348,10 @@ def result_of(position: Position, time: int, *, witnessed: bool) -> Result:
         collected=position.collected,
         time=time,
     )
+
+
+def _terms_of(quote: Quote) -> Terms:
+    return proposed_terms(quote.fee, quote.cover, quote.burn, quote.registration, quote.reveal)
 
 
 def _as_key(key: str | bytes | Key) -> Key:

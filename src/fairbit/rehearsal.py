@@ -47,8 +47,8 @@ class Rehearsal:
         self.contracts = Contracts(self.chain, self.deployment)
         self.generator = self.contracts.generator
         self.client = Client(self.chain, self.deployment, self.users[0])
-        # These nodes know how many they are, and nobody can censor them.
-        self._policy = policy = Policy(peers=max(nodes, 1), censorship_cost=_FUNDS)
+        # Nobody can censor these nodes.
+        self._policy = policy = Policy(censorship_cost=_FUNDS)
         self.nodes = [
             build_node(self.chain, self.deployment, key, policy) for key in self.node_keys
         ]

@@ -69,3 +69,10 @@ def test_mistakes_cost_nothing_and_an_existing_file_is_kept(net):
     assert net.nonce(net.account("client").address) == 0
     assert net.run("deploy", "--force").code == 0
     assert net.deployment_file.read_text() != before
+
+
+def test_hole_3_it_warns_when_there_is_no_witness(bare_net):
+    witness = ("--witness", bare_net.account("witness").address)
+    assert "warning" not in bare_net.run("deploy", "--dry-run", *witness).err
+    for flag in ("--dry-run", "--json"):
+        assert "warning: there is no witness" in bare_net.run("deploy", flag).err

@@ -67,3 +67,13 @@ def test_a_second_run_keeps_the_contracts_and_funds_the_developers_key(bare_net)
         documents.append(dev.finish().json)
     assert documents[0] == documents[1]
     assert bare_net.balance(developer.address) > 0
+
+
+def test_it_says_of_each_request_that_default_nodes_would_refuse_it(tmp_path):
+    with running_dev(tmp_path, "anvil") as (dev, listener):
+        for cover in (0, 10**18, 100 * 10**18):
+            id = listener.request(cover=cover)
+            wait_until(lambda id=id: listener.word(id), "the callback comes")
+        (warning,) = (line for line in dev.err.splitlines() if line.startswith("warning"))
+    assert "generator request 3: on a real chain, default nodes are unlikely" in warning
+    assert "must hold 2000 ether" in warning

@@ -18,7 +18,7 @@ def test_separate_nodes_play_for_256_bits_and_the_client_gets_them(bare_net):
     assert deployed.json["generator"] == net.deployment.generator
     net.mine_every(1)
     names = ["first", "second", "third"]
-    nodes = [net.start("node", "--peers", 3, "--json", account=name) for name in names]
+    nodes = [net.start("node", "--json", account=name) for name in names]
     for node in nodes:
         wait_until(lambda node=node: node.events("started"), "a node starts")
 

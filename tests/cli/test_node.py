@@ -27,6 +27,13 @@ def test_the_check_passes_for_a_funded_node_and_sends_nothing(net):
     assert net.nonce(net.account("node").address) == 0
 
 
+def test_the_check_states_the_risk_of_peers(net):
+    assert "joins every request" in net.run("node", "--check", account="node").out
+    by_chance = net.run("node", "--check", "--peers", 20, account="node")
+    assert by_chance.code == 0
+    assert "a cheat can fill seats and wait" in by_chance.out
+
+
 def test_the_check_names_what_is_wrong(net):
     def failed(*flags, account="node"):
         outcome = net.run("node", "--check", "--json", *flags, account=account)

@@ -73,7 +73,7 @@ class Stage:
     def start(self, *flags, proxies=None, account="node", env=None):
         """Starts a node in an empty folder, and waits until it works."""
         urls = ",".join(proxy.url for proxy in proxies or [self.proxy])
-        usual = ("--peers", 1, "--rpc-timeout", 120, "--confirmations", self.confirmations)
+        usual = ("--rpc-timeout", 120, "--confirmations", self.confirmations)
         flags = (*usual, "--poll", 0.05, "--json", *flags)
         self.node = node = self.net.start("node", *flags, account=account, url=urls, env=env)
         wait_until(lambda: node.events("started") or not node.running, "the node starts")

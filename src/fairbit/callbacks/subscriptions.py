@@ -6,13 +6,22 @@ from dataclasses import dataclass
 from eth_abi.abi import encode
 from eth_utils.crypto import keccak
 
+from fairbit.amounts import ceil_div
 from fairbit.callbacks.service import Service
-from fairbit.chain.addresses import checksummed
+from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
 from fairbit.chain.failures import Reverted
+from fairbit.chain.fees import Meter
+from fairbit.covers import DefaultNodes, proposed_terms, reveal_window
+from fairbit.deployment.checked import Contracts
 from fairbit.errors import FairbitError
+from fairbit.protocol import Terms
 
 _MOST_OWN = 8
 _MOST_OTHERS = 64
+# As in `contracts/coordinator/pricing.vy`.
+_UNITS = 256
+_COVER_TO_FEE = 4
+_INTEREST_SCALE = 10**12
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,38 @@ def read_subscription(service: Service, id: int) -> Subscription:
     balance, pending, cover = contract.read("getAccount", id, block=block)
     consumers = [checksummed(consumer) for consumer in consumers]
     return Subscription(id, checksummed(owner), balance, cover, requests, pending, consumers)
+
+
+def round_terms(contracts: Contracts, cover: int, base_fee: int | None) -> Terms:
+    """Of the round that a request with this cover would open, with few confirmations."""
+    coordinator = contracts.coordinator
+    rates = coordinator.rates
+    registration, least = map(coordinator.read, ("registrationSeconds", "revealSeconds"))
+    price = (base_fee or 0) + rates.tip
+    shared = max(price * rates.fee_gas * _COVER_TO_FEE, rates.round_cover)
+    cover = ceil_div(max(cover, shared), _UNITS) * _UNITS
+    reveal = least
+    if not coordinator.is_legacy:
+        block_time = coordinator.read("blockMilliseconds") / 1000
+        reveal = reveal_window(2 * cover, price, block_time, registration, least)
+    lock, least_lock = registration + reveal, registration + least
+    fee = price * rates.fee_gas + cover * rates.interest * lock // (_INTEREST_SCALE * least_lock)
+    return proposed_terms(fee, cover, cover, registration, reveal)
+
+
+def cover_warning(contracts: Contracts, cover: int) -> str | None:
+    """Why default nodes are unlikely to serve the coordinator's rounds at this cover."""
+    head = contracts.chain.block()
+    tariff = Meter(contracts.chain, ZERO_ADDRESS).read(head)
+    nodes = DefaultNodes(tariff, contracts.deployment.block_time, head.gas_limit)
+    return nodes.warning(round_terms(contracts, cover, head.base_fee), round_remedy(contracts))
+
+
+def round_remedy(contracts: Contracts) -> str:
+    """For a deposit that is too large for its round's window, which no consumer can choose."""
+    if contracts.coordinator.is_legacy:
+        return "deploy a new coordinator, since this one's reveal window does not grow"
+    return "find nodes with a higher --censorship-cost"
 
 
 def find_subscriptions(service: Service, address: str) -> list[Subscription]:

@@ -9,7 +9,7 @@ from fairbit.chain.rpc import Chain
 from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import address_option, amount_option, seconds_option
-from fairbit.cli.output import progress
+from fairbit.cli.output import progress, warn
 from fairbit.cli.panel import terms_rows
 from fairbit.deployment.cost import Cost
 from fairbit.deployment.create import Deployer
@@ -106,6 +106,12 @@ def deploy(
         if plan.panel is not None:
             rows["next"] = "each member funds its key, and runs `fairbit node --panel`"
         link.show(deployment.to_json(), rows | {"written to": path})
+    if isinstance(plan.base, OpenTerms) and plan.base.witness is None:
+        warn(
+            "there is no witness, so whoever holds every seat of a round chooses its words, and a"
+            " cheat can wait until honest nodes are away: deploy with --witness ADDRESS, a node"
+            " that you trust"
+        )
     if plan.panel is not None and witness != plan.panel[0].witness:
         progress(f"warning: {witness} is not a member, so the panel has no witness")
 

@@ -8,7 +8,7 @@ import typer
 from fairbit.amounts import format_amount
 from fairbit.chain.rpc import Chain
 from fairbit.cli import options
-from fairbit.cli.output import progress, show
+from fairbit.cli.output import progress, show, warn
 from fairbit.deployment.checked import Contracts
 from fairbit.deployment.file import Deployment
 from fairbit.dev.contracts import deploy_or_keep, panel_terms
@@ -46,7 +46,8 @@ def dev(
     """Run Fairbit on a local anvil or Hardhat chain. Starts anvil if no chain answers.
 
     Each request moves the chain's clock on by up to a minute or two, so that nobody waits.
-    A panel's penalty or failure moves it by a quarter of an hour.
+    A panel's penalty or failure moves it by a quarter of an hour, and a large cover's by up to
+    an hour. It warns of each request that default nodes would refuse.
     """
     url = options.urls(rpc)[0] if rpc and not port else f"http://127.0.0.1:{port or DEFAULT_PORT}"
     endpoint = None if rpc and not port else url  # one that was given may hold an API key
@@ -62,7 +63,7 @@ def dev(
         chain = stack.enter_context(local_chain(url))
         controls = Controls(chain)
         deployment = deploy_or_keep(controls, earlier, panel_cover)
-        network = DevNetwork(controls, deployment, nodes, outcome, _announce)
+        network = DevNetwork(controls, deployment, nodes, outcome, _announce, _warn)
         if developer is not None and chain.balance(developer.address) == 0:
             controls.fund(developer.address)
         document = deployment.to_json() | {"dev": True}
@@ -91,6 +92,10 @@ def _earlier_deployment(path: Path) -> Deployment | None:
     if text and not parse_json_object(text, str(path)).get("dev"):
         raise FairbitError(f"{path} holds a real deployment: pass another --deployment FILE")
     return Deployment.load(path) if text else None
+
+
+def _warn(id: int, warning: str) -> None:
+    warn(f"generator request {id}: on a real chain, {warning}")
 
 
 def _announce(contract: str, id: int, status: Status) -> None:

@@ -3,6 +3,7 @@
 import re
 import signal
 import sys
+import warnings
 from importlib.metadata import version
 from typing import Annotated
 
@@ -26,6 +27,7 @@ from fairbit.cli import (
     subscription,
     verify,
 )
+from fairbit.covers import CoverWarning
 from fairbit.errors import FairbitError, describe_unexpected
 from fairbit.interrupts import interrupt
 
@@ -70,7 +72,9 @@ def _root(
 
 def run(arguments: list[str]) -> int:
     try:
-        return int(app(arguments, prog_name="fairbit", standalone_mode=False) or 0)
+        # Commands print that warning themselves, as one line.
+        with warnings.catch_warnings(action="ignore", category=CoverWarning):
+            return int(app(arguments, prog_name="fairbit", standalone_mode=False) or 0)
     except FairbitError as error:
         return _fail(str(error), 1)
     except typer.TyperException as error:

@@ -55,7 +55,9 @@ def node(
     confirmations: Annotated[
         Text, _setting("N", "Blocks after registration before any secret is sent. Default: 1.")
     ] = None,
-    peers: Annotated[Text, _setting("N", "How many nodes share the requests. Default: 20.")] = None,
+    peers: Annotated[
+        Text, _setting("N", "Leave requests to chance, among N nodes. Default: join all.")
+    ] = None,
     margin: Annotated[Text, _setting("PERCENT", "Profit wanted over costs. Default: 25.")] = None,
     interest: Annotated[Text, _setting("PERCENT", "Yearly cost of capital. Default: 10.")] = None,
     gas_spike: Annotated[

@@ -19,6 +19,11 @@ def progress(message: str) -> None:
     print(printable(message, 1000), file=sys.stderr, flush=True)
 
 
+def warn(warning: str | None) -> None:
+    if warning is not None:
+        progress(f"warning: {warning}")
+
+
 class Narrator:
     """Speaks when someone registers or reveals, and when a phase ends."""
 

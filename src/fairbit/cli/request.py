@@ -8,7 +8,7 @@ from fairbit.bindings.generator import MAX_SCAN
 from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import amount_option, seconds_option
-from fairbit.cli.output import NO_OUTPUT, Narrator, progress, show_request
+from fairbit.cli.output import NO_OUTPUT, Narrator, progress, show_request, warn
 from fairbit.cli.panel_request import request_from_panel
 from fairbit.client import Client, Quote
 from fairbit.documents import request_document
@@ -32,7 +32,7 @@ def request(
         int | None, amount_option("Shared by the participants. Default: enough for about four.")
     ] = None,
     registration: Annotated[int | None, seconds_option("Default: the least allowed.")] = None,
-    reveal: Annotated[int | None, seconds_option("Default: the least allowed.")] = None,
+    reveal: Annotated[int | None, seconds_option("Default: grows with cover plus burn.")] = None,
     witness: options.Witness = None,
     panel: Annotated[
         bool, typer.Option("--panel", help="Ask the panel, which takes only --cover.")
@@ -54,6 +54,9 @@ def request(
         bits=bits, fee=fee, cover=cover, burn=burn, registration=registration, reveal=reveal
     )
     _collect_leftovers(client)
+    if warning := client.cover_warning(quote):
+        link.wallet.require(quote.fee)  # a fee that cannot be paid is the first thing to mend
+        warn(warning)
     id = None
     try:
         id = client.request(quote)

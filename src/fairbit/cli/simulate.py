@@ -11,12 +11,13 @@ from fairbit.cli import options
 from fairbit.cli.options import amount_option, parsed, seconds_option
 from fairbit.cli.output import print_table, show
 from fairbit.deployment.file import check_block_time
+from fairbit.deployment.plan import MAX_WINDOW
 from fairbit.errors import FairbitError
 from fairbit.node.policy import Policy
 from fairbit.plotting import check_plot_target
 from fairbit.protocol.terms import MAX_AMOUNT
 from fairbit.simulation import plots
-from fairbit.simulation.attacks import Attack, advise, simulate_attacks
+from fairbit.simulation.attacks import Attack, Service, advise, plan_service, simulate_attacks
 from fairbit.simulation.crowd import simulate_crowd
 from fairbit.simulation.estimate import Estimate
 from fairbit.simulation.players import TABLES, play_table
@@ -64,6 +65,10 @@ def simulate(
     registration: Annotated[int, _count(1, 10**6, "In seconds.")] = 36,
     reveal: Annotated[int, _count(1, 10**6, "In seconds.")] = 84,
     block_time: Annotated[float, seconds_option("Time between blocks.")] = 12,
+    gas_price: Annotated[int | None, amount_option("For the advice. Default: 1 gwei.")] = None,
+    nodes: Annotated[int, _count(1, 200, "Honest ones, against a cheat that waits.")] = 4,
+    peers: Annotated[int, _count(1, 200, "Their --peers, in the row where they set it.")] = 20,
+    waits: Annotated[int, _count(1, 1000, "Requests that the cheat can watch.")] = 100,
     trials: Annotated[int, _count(100, 10**6, "Draws for each scheme.")] = 50_000,
     replay: Annotated[int, _count(0, 1000, "Also play so many on each real contract.")] = 0,
     seed: Seed = 1,
@@ -92,8 +97,13 @@ def simulate(
         reveal=max(int(reveal / block_time), 1),
         block_time=block_time,
         panel_cover=panel_cover,
+        nodes=nodes,
+        peers=peers,
+        waits=waits,
     )
     _check(lottery)
+    if gas_price == 0:
+        raise FairbitError("the --gas-price must be above 0")
     attacks = simulate_attacks(lottery, trials, seed)
     title = (
         f"Pot of {format_amount(pot)}; the attacker has {lottery.tickets * 100:g}% of the tickets,"
@@ -101,7 +111,7 @@ def simulate(
     )
     if plot is not None:
         plots.plot_attacks(attacks, title.replace("; t", "\nT"), plot)
-    _report(lottery, title, attacks, block_time, _replay(lottery, replay, seed), as_json)
+    _report(lottery, title, attacks, gas_price or 10**9, _replay(lottery, replay, seed), as_json)
 
 
 def _check(lottery: Lottery) -> None:
@@ -135,15 +145,13 @@ def _report(
     lottery: Lottery,
     title: str,
     attacks: list[Attack],
-    block_time: float,
+    gas_price: int,
     replayed: dict[str, Any] | None,
     as_json: bool,
 ) -> None:
     advice = advise(lottery)
-    windows = {
-        "registration": max(round(advice.registration * block_time), 36),
-        "reveal": max(round(advice.reveal * block_time), 84),
-    }
+    service = plan_service(advice, lottery.block_time, gas_price)
+    windows = {"registration": service.registration, "reveal": service.reveal}
     if as_json:
         document = {
             "pot": str(lottery.pot),
@@ -157,6 +165,12 @@ def _report(
                 for a in attacks
             ],
             "advice": {"cover": str(advice.cover), "burn": str(advice.burn), **windows},
+            "nodes_need": {
+                "gas_price": str(gas_price),
+                "funds": str(service.funds),
+                "max_lock": service.max_lock,
+                "largest_default_pot": str(service.largest_pot),
+            },
             "replay": replayed,
         }
         show(True, document, {})
@@ -172,6 +186,7 @@ def _report(
     amounts = (format_amount(amount).replace(" ", "") for amount in (advice.cover, advice.burn))
     flags = "--cover {} --burn {} --registration {} --reveal {}".format(*amounts, *windows.values())
     print(f"\nRecommended: {flags},\nand a --witness whose caps allow that deposit.")
+    print(textwrap.fill(_describe_service(service, gas_price), 80, break_on_hyphens=False))
     print(f"On a panel: a cover of {format_amount(advice.cover)}, and a member that you trust.")
     print("\nAssumptions")
     for line in (*(f"{a.scheme}: {a.assumes}" for a in attacks), CENSORSHIP, "Gas is left out."):
@@ -180,6 +195,19 @@ def _report(
         told = "{matching} of {runs} runs match the model to the wei ({with_withholding} withheld)."
         print("\nOn the real generator, " + told.format(**replayed))
         print("On the real panel, " + told.format(**replayed["panel"]))
+
+
+def _describe_service(service: Service, gas_price: int) -> str:
+    gas, funds = format_amount(gas_price), format_amount(service.funds)
+    if service.max_lock is None:
+        return f"At {gas} a gas, default nodes serve that if each holds {funds}."
+    remedy = f"Each node must hold {funds} and run with --max-lock {service.max_lock}."
+    if service.max_lock > MAX_WINDOW:
+        remedy = "No request may last as long as this one needs, so use a panel."
+    return (
+        f"At {gas} a gas, default nodes would refuse that: they serve a pot of up to"
+        f" {format_amount(service.largest_pot)}. {remedy}"
+    )
 
 
 @app.command()
@@ -215,7 +243,7 @@ def game(
 @app.command()
 def crowd(
     nodes: Annotated[int, _count(1, 200, "Honest nodes.")] = 20,
-    peers: Annotated[int, _count(1, 200, "How many they think they are.")] = Policy().peers,
+    peers: Annotated[int | None, _count(1, 200, "Their --peers. Default: they join all.")] = None,
     trials: Annotated[int, _count(100, 10**5, "Requests for each flood.")] = 10_000,
     seed: Seed = 1,
     plot: Plot = None,

@@ -4,6 +4,7 @@ import typer
 
 from fairbit.amounts import format_amount
 from fairbit.callbacks.subscriptions import (
+    cover_warning,
     find_subscriptions,
     parse_subscription_id,
     read_subscription,
@@ -18,7 +19,7 @@ from fairbit.cli.options import (
     amount_option,
     parsed,
 )
-from fairbit.cli.output import progress
+from fairbit.cli.output import progress, warn
 from fairbit.documents import decimal, subscription_document
 from fairbit.errors import FairbitError
 from fairbit.panel.client import check_cover
@@ -132,9 +133,11 @@ def close(link: Connection, id: Id, to: Recipient = None) -> None:
 
 
 def _check_cover(link: Connection, cover: int) -> None:
-    """A panel would take any cover here, and then refuse each request."""
+    """Either contract would take any cover here, and each request would then go unserved."""
     if link.panel:
         check_cover(link.contracts.panel.terms.cover, cover)
+    elif cover:
+        warn(cover_warning(link.contracts, cover))
 
 
 def _send(link: Connection, function: str, id: int, *arguments: object, value: int = 0) -> None:

@@ -4,9 +4,13 @@ import secrets
 from collections.abc import Callable, Sequence
 
 from fairbit.bindings.generator import Position
+from fairbit.callbacks.subscriptions import round_remedy
+from fairbit.chain.addresses import ZERO_ADDRESS
+from fairbit.chain.fees import Meter
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Block
 from fairbit.chain.wallet import Wallet
+from fairbit.covers import DefaultNodes
 from fairbit.deployment.checked import Contracts
 from fairbit.dev.contracts import WINDOW
 from fairbit.dev.controls import FUNDS, Controls
@@ -27,17 +31,23 @@ class GeneratorRun:
         honest: Sequence[Key],
         cheat: Key | None,
         on_final: Callable[[int, Status], object],
+        on_warning: Callable[[int, str], object],
     ) -> None:
-        """The `cheat` takes a seat in every request, and never reveals."""
+        """The `cheat` takes a seat in every request, and never reveals.
+
+        These nodes have no real limits, so `on_warning` is told what default ones would refuse.
+        """
         policy = Policy(
             serve=frozenset({contracts.coordinator.address}),
-            peers=1,
             takes_turns=False,
             censorship_cost=FUNDS,
             max_lock=365 * 86400,
         )
         self._controls = controls
         self._on_final = on_final
+        self._on_warning = on_warning
+        self._contracts = contracts
+        self._meter = Meter(contracts.chain, ZERO_ADDRESS)
         self._generator = contracts.generator
         self._nodes = [
             build_node(contracts.chain, contracts.deployment, key, policy) for key in honest
@@ -61,6 +71,7 @@ class GeneratorRun:
         for position in positions:
             if position.status is not Status.PENDING and position.id in self._pending:
                 self._on_final(position.id, position.status)
+        self._judge([p for p in pending if p.id > self._seen], head)
         self._seen, self._pending = count, [p.id for p in pending]
 
         now = head.timestamp
@@ -75,6 +86,17 @@ class GeneratorRun:
                 node.cycle()
         self._state = state
         return bool(pending)
+
+    def _judge(self, positions: Sequence[Position], head: Block) -> None:
+        if not positions:
+            return
+        deployment = self._contracts.deployment
+        nodes = DefaultNodes(self._meter.read(head), deployment.block_time, head.gas_limit)
+        for position in positions:
+            is_round = position.terms.client == deployment.coordinator
+            remedy = round_remedy(self._contracts) if is_round else None
+            if warning := nodes.warning(position.terms, remedy):
+                self._on_warning(position.id, warning)
 
     def _join_to_withhold(self, cheat: Wallet, position: Position) -> None:
         entry = (position.id, secrets.token_bytes(32), position.terms.hash)

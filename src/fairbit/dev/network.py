@@ -28,6 +28,7 @@ class DevNetwork:
         nodes: int,
         outcome: Outcome,
         on_final: Callable[[str, int, Status], object],
+        on_warning: Callable[[int, str], object],
     ) -> None:
         """Once it is made, the panel takes requests. `on_final` is told which contract, too."""
         self._controls = controls
@@ -35,6 +36,7 @@ class DevNetwork:
         self._deployment = deployment
         self._outcome = outcome
         self._on_final = on_final
+        self._on_warning = on_warning
         self._honest = [controls.funded() for _ in range(nodes * (outcome is not Outcome.FAILURE))]
         self._cheat = controls.funded() if outcome is Outcome.PENALTY else None
         self._members = [controls.funded(key) for key in member_keys()]
@@ -68,7 +70,12 @@ class DevNetwork:
             )
         contracts = Contracts(chain, self._deployment)
         self._generator = GeneratorRun(
-            controls, contracts, self._honest, self._cheat, partial(on_final, "generator")
+            controls,
+            contracts,
+            self._honest,
+            self._cheat,
+            partial(on_final, "generator"),
+            self._on_warning,
         )
         self._panel = PanelRun(
             controls,

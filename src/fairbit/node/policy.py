@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fairbit.admission import CONFIRMATIONS, MARGIN_PERCENT, MAX_LOCK
 from fairbit.bindings.gas import CAPITAL_PERCENT_A_YEAR
 
 _LOSS_PARTS = 20
@@ -17,10 +18,11 @@ class Policy:
     max_exposure: int | None = None
     max_daily_loss: int | None = None
     censorship_cost: int | None = None
-    max_lock: int = 3600
-    confirmations: int = 1
-    peers: int = 20
-    margin: int = 25
+    max_lock: int = MAX_LOCK
+    confirmations: int = CONFIRMATIONS
+    peers: int | None = None
+    """If set, requests are left to chance, so that so many nodes do not crowd in at a loss."""
+    margin: int = MARGIN_PERCENT
     interest: int = CAPITAL_PERCENT_A_YEAR
     gas_spike: int = 20
     pay_to: str | None = None

@@ -14,9 +14,9 @@ from fairbit.node.seats.plan import decide
 from fairbit.node.seats.view import View
 from fairbit.protocol import Terms
 
-_TARIFF = Tariff(base_fee=10**9, tip=10**8)
+TARIFF = Tariff(base_fee=10**9, tip=10**8)
 _BLOCK_TIME = 12
-_REGISTRATION, _REVEAL = 3 * _BLOCK_TIME, 7 * _BLOCK_TIME
+REGISTRATION, REVEAL = 3 * _BLOCK_TIME, 7 * _BLOCK_TIME
 _TICKET_BITS = 16
 
 
@@ -39,29 +39,33 @@ class _Request:
     """One default request, which every node sees at each block of its registration."""
 
     def __init__(self, policy: Policy) -> None:
-        fee = default_fee(_TARIFF, 0, _REGISTRATION + _REVEAL)
-        deadline = _REGISTRATION + _REVEAL
-        self.terms = Terms(ZERO_ADDRESS, 256, fee, fee // 2, fee // 2, 0, _REGISTRATION, deadline)
+        fee = default_fee(TARIFF, 0, REGISTRATION + REVEAL)
+        deadline = REGISTRATION + REVEAL
+        self.terms = Terms(ZERO_ADDRESS, 256, fee, fee // 2, fee // 2, 0, REGISTRATION, deadline)
         self._policy = policy
         self._thresholds: dict[tuple[int, int], float] = {}
 
     def honest_seats(self, tickets: list[float], flood: int) -> int:
         joined = 0
-        for now in range(0, _REGISTRATION, _BLOCK_TIME):
+        for now in range(0, REGISTRATION, _BLOCK_TIME):
             # The attacker's seats are in the request's own block, before any node has seen it.
             threshold = self._threshold(now, flood + joined)
             joined = max(joined, sum(ticket < threshold for ticket in tickets))
         return joined
 
+    def chance_of_absence(self, flood: int) -> float:
+        """That one node never joins, while no other honest one does."""
+        return 1 - max(self._threshold(now, flood) for now in range(0, REGISTRATION, _BLOCK_TIME))
+
     def _threshold(self, now: int, taken: int) -> float:
         """The ticket from which `decide` stops joining, found once by bisection."""
         if (now, taken) not in self._thresholds:
-            head = Block(1, b"", b"", now, 30_000_000, _TARIFF.base_fee)
+            head = Block(1, b"", b"", now, 30_000_000, TARIFF.base_fee)
             view = View(
                 moment=Moment(head),
                 block_time=_BLOCK_TIME,
                 confirmed_time=now,
-                tariff=_TARIFF,
+                tariff=TARIFF,
                 balance=10**20,
                 offers=[Position(1, self.terms, registered=taken)],
             )
@@ -74,11 +78,15 @@ class _Request:
         return self._thresholds[now, taken]
 
 
+def chance_of_no_honest_seat(nodes: int, flood: int, policy: Policy) -> float:
+    return _Request(policy).chance_of_absence(flood) ** nodes
+
+
 def simulate_crowd(nodes: int, flood: int, policy: Policy, trials: int, seed: int) -> Crowd:
     request = _Request(policy)
     chance = random.Random(seed)
     terms = request.terms
-    cost = seat_cost(_TARIFF, terms.deposit, terms.deadline) / terms.fee
+    cost = seat_cost(TARIFF, terms.deposit, terms.deadline) / terms.fee
     counts = [
         request.honest_seats([chance.random() for _ in range(nodes)], flood) for _ in range(trials)
     ]

@@ -11,8 +11,10 @@ from math import ceil, comb, expm1, log, log1p
 from typing import Protocol
 
 from fairbit.amounts import format_amount
+from fairbit.node.policy import Policy
 from fairbit.protocol.panel.terms import PanelTerms
 from fairbit.simulation import panel
+from fairbit.simulation.crowd import chance_of_no_honest_seat
 
 TIMESTAMPS = 15
 HONEST_SEATS = 4
@@ -37,6 +39,12 @@ class Lottery:
     block_time: float = 12
     panel_cover: int | None = None
     """Without one, the pot."""
+    nodes: int = HONEST_SEATS
+    """Honest ones that are running, against an attacker who waits."""
+    peers: int = 20
+    """Their `--peers`, where they set it."""
+    waits: int = 100
+    """How many requests it can watch before it must bet on one."""
 
     @property
     def panel_terms(self) -> PanelTerms:
@@ -207,6 +215,27 @@ class Restaged(_Variant):
         return self.inner.expect(self.stage)
 
 
+@dataclass(frozen=True)
+class Waiting:
+    """The attacker fills seats in one request after another, and bets on the first that no honest
+    node joins. If none comes, it plays the last as it would any other."""
+
+    name: str
+    assumes: str
+    alone: float
+    """The chance that a request has no honest seat."""
+    otherwise: Scheme
+
+    def play(self, lottery: Lottery, chance: random.Random) -> float:
+        if self.alone and any(chance.random() < self.alone for _ in range(lottery.waits)):
+            return float(chance.random() >= lottery.tickets)
+        return self.otherwise.play(lottery, chance)
+
+    def expect(self, lottery: Lottery) -> float:
+        never = (1 - self.alone) ** lottery.waits
+        return never * self.otherwise.expect(lottery) + (1 - never) * (1 - lottery.tickets)
+
+
 CENSORSHIP = (
     "In every commit-reveal scheme, an attacker who happens to make all the blocks of either window"
     " is taken to win. It bribes no other builder, and the covers of those it censors are not"
@@ -230,6 +259,20 @@ def panel_member(lottery: Lottery, label: str, cover: int) -> Withholding:
         f" much again and the late fee of {format_amount(terms.late_fee)}.",
         panel.price_of_withholding(terms, cover),
     )
+
+
+def _waiting_schemes(lottery: Lottery) -> Iterator[Scheme]:
+    nodes, seats = lottery.nodes, lottery.seats
+    for label, peers in (("default nodes", None), (f"--peers {lottery.peers}", lottery.peers)):
+        alone = chance_of_no_honest_seat(nodes, seats, Policy(peers=peers))
+        yield Waiting(
+            f"Fairbit, waits, {label}",
+            f"It takes {seats} seats in each of up to {lottery.waits} requests with the default"
+            f" fee, and bets once it is alone. The {nodes} honest nodes are running and have room"
+            f" in their caps, and all stay out of {alone:.1%} of those requests.",
+            alone,
+            Censorable(fairbit(lottery)),
+        )
 
 
 def _panel_schemes(lottery: Lottery) -> Iterator[Scheme]:
@@ -270,4 +313,5 @@ def schemes(lottery: Lottery) -> Iterator[Scheme]:
     yield Dictator(
         "Fairbit, nobody honest", "It holds every seat, and there is no witness. Fairbit loses."
     )
+    yield from _waiting_schemes(lottery)
     yield from _panel_schemes(lottery)

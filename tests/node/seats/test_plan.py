@@ -9,6 +9,7 @@ from fairbit.protocol import Status
 from tests.node.views import CLIENT, ETHER, TARIFF, TERMS, offer, seat, view
 
 DEFAULT = Policy()
+BY_CHANCE = Policy(peers=20)
 WITNESS = Policy(serve=frozenset({CLIENT}))
 
 
@@ -79,27 +80,33 @@ def test_it_joins_exactly_when_the_fee_beats_gas_and_interest_unless_it_serves_t
 def test_attending_a_contract_that_anyone_can_use_is_never_for_free():
     price = entry.seat_price(TERMS, TARIFF, DEFAULT)
     seen = view(offers=[offer(1, 50, fee=price), offer(2, fee=0)], tickets={1: 0.99, 2: 0.0})
-    assert ids(decide(seen, Policy(attend=frozenset({CLIENT}))).registrations) == [1]
+    assert ids(decide(seen, Policy(attend=frozenset({CLIENT}), peers=20)).registrations) == [1]
+
+
+@pytest.mark.parametrize("registered", [0, 3, 100, 2**39])
+def test_hole_3_by_default_it_joins_at_once_whatever_its_ticket_and_the_turnout(registered):
+    offers = [offer(fee=entry.seat_price(TERMS, TARIFF, DEFAULT), registered=registered)]
+    assert ids(decide(view(offers=offers, tickets={1: 0.999}), DEFAULT).registrations) == [1]
 
 
 @pytest.mark.parametrize("now", [1000, 1012, 1024])
-def test_hole_3_no_number_of_seats_deters_a_node(now):
+def test_hole_3_with_peers_no_number_of_seats_lowers_a_nodes_chance(now):
     fee = 4 * entry.seat_price(TERMS, TARIFF, DEFAULT)
 
     def joins(ticket, registered):
         offers = [offer(fee=fee, registered=registered)]
-        return bool(decide(view(now, offers=offers, tickets={1: ticket}), DEFAULT).registrations)
+        return bool(decide(view(now, offers=offers, tickets={1: ticket}), BY_CHANCE).registrations)
 
     assert all(joins(0.199, registered) for registered in (0, 3, 4, 100, 2**39))
     assert not joins(0.201, 100)
 
 
-def test_a_lone_node_serves_an_empty_request_whatever_its_ticket():
+def test_with_peers_a_lone_node_serves_an_empty_request_whatever_its_ticket():
     lonely = {"offers": [offer(fee=entry.seat_price(TERMS, TARIFF, DEFAULT))], "tickets": {1: 0.99}}
-    assert "not drawn" in decide(view(1000, **lonely), DEFAULT).deferred[1]
-    assert decide(view(1011, 11.0, **lonely | {"tickets": {1: 0.5}}), DEFAULT).deferred
-    assert decide(view(1024, **lonely), DEFAULT).registrations
-    assert decide(view(1000, 22.0, **lonely), DEFAULT).registrations  # where no block comes
+    assert "not drawn" in decide(view(1000, **lonely), BY_CHANCE).deferred[1]
+    assert decide(view(1011, 11.0, **lonely | {"tickets": {1: 0.5}}), BY_CHANCE).deferred
+    assert decide(view(1024, **lonely), BY_CHANCE).registrations
+    assert decide(view(1000, 22.0, **lonely), BY_CHANCE).registrations  # where no block comes
 
 
 def test_it_does_not_pay_for_a_registration_that_would_land_late():

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import Any
 
 from fairbit.bindings.generator import GeneratorContract, Position
+from fairbit.chain.addresses import checksummed
 from fairbit.chain.clock import Moment
 from fairbit.chain.failures import RpcError
 from fairbit.chain.rpc import Block, Receipt
@@ -11,6 +13,7 @@ from fairbit.node.duty import Cycle, Duty, Gauge, Pace, Setup, Standing
 from fairbit.node.log import log
 from fairbit.node.seats.foreign_sends import ForeignSends
 from fairbit.node.seats.jobs import build_jobs
+from fairbit.node.seats.margins import Margins
 from fairbit.node.seats.plan import REGISTER, REVEAL, Plan, decide, owed_reveals
 from fairbit.node.seats.search import Search
 from fairbit.node.seats.secrets import Secrets
@@ -37,6 +40,7 @@ class Seats(Duty):
         )
         self._watchlist = Watchlist(self.secrets, policy, setup.totals)
         self._foreign = ForeignSends(chain, setup.participant)
+        self._margins = Margins()
         self._may_inherit = True
         self._read_at: Block | None = None
         self._confirmed: tuple[Block, int] | None = None
@@ -77,7 +81,7 @@ class Seats(Duty):
             owed=owed_reveals(seats),
             patience=min(limits, default=math.inf),
             longest_pause=min(self._least_windows) / 4,
-            gauges=seat_gauges(seats, moment.estimate),
+            gauges=(*seat_gauges(seats, moment.estimate), self._margins.gauge),
         )
 
     def note_reorg(self, head: Block) -> None:
@@ -86,7 +90,16 @@ class Seats(Duty):
     def note_mined(self, nonce: int, receipt: Receipt) -> int:
         if self._setup.participant == self._setup.address:
             self._foreign.note_own(nonce)
-        return sum(claim["reward"] for claim in self._generator.events("Claimed", receipt.logs))
+
+        def events(name: str) -> list[dict[str, Any]]:
+            """A callback that this node delivers may use the generator too."""
+            found = self._generator.events(name, receipt.logs)
+            return [e for e in found if checksummed(e["participant"]) == self._setup.participant]
+
+        rewards = {claim["id"]: claim["reward"] for claim in events("Claimed")}
+        ids = [event["id"] for name in ("Registered", "Revealed") for event in events(name)]
+        self._margins.note(receipt.cost, [*ids, *rewards], rewards)
+        return sum(rewards.values())
 
     def view(self, cycle: Cycle) -> View:
         watchlist, offers = self._watchlist, list(self._watchlist.offers.values())

@@ -1,11 +1,12 @@
 """Whether a request pays, and which of the nodes that see it should join. Pure.
 
-Nodes cannot talk to each other, and they cannot trust the turnout, since an attacker can fill
-any number of seats. So each draws a private ticket and joins if it is under a threshold. The
-threshold starts where the expected turnout is what the fee can pay, and it only ever rises.
+Nodes cannot trust the turnout, since an attacker can fill any number of seats. So by default all
+of them join. One that is told of its `peers` draws a private ticket instead, and joins if it is
+under a threshold. The threshold starts where the expected turnout is what the fee can pay, and it
+only ever rises.
 """
 
-from fairbit.bindings.gas import seat_cost
+from fairbit import admission
 from fairbit.chain.clock import Moment
 from fairbit.chain.fees import Tariff
 from fairbit.node.policy import Policy
@@ -20,9 +21,7 @@ _FEW_PART = 0.6
 
 
 def seat_price(terms: Terms, tariff: Tariff, policy: Policy) -> int:
-    """The least reward that makes a seat worth taking."""
-    cost = seat_cost(tariff, terms.deposit, terms.deadline - terms.requested_at, policy.interest)
-    return max(cost * (100 + policy.margin) // 100, 1)
+    return admission.seat_price(terms, tariff, policy.interest, policy.margin)
 
 
 def threshold(paid_seats: float, peers: int, taken: int, progress: float) -> float:

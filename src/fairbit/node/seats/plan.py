@@ -111,7 +111,8 @@ def _reason_to_skip(position: Position, view: View, policy: Policy, budget: Budg
 
 def _reason_to_leave_to_others(position: Position, view: View, policy: Policy) -> str | None:
     terms = position.terms
-    if terms.client in policy.serve | policy.attend or position.id in view.signed:
+    is_pledged = terms.client in policy.serve | policy.attend or position.id in view.signed
+    if policy.peers is None or is_pledged:
         return None
     paid_seats = terms.fee / entry.seat_price(terms, view.tariff, policy)
     progress = entry.progress(terms, view.moment, max(view.block_time, view.lag))

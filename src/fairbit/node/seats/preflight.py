@@ -1,11 +1,15 @@
 """Checks, before any money moves, that a node is able to work."""
 
+import warnings
+from dataclasses import replace
+
 from fairbit.amounts import format_amount
 from fairbit.bindings.generator import GeneratorContract, Position
 from fairbit.chain.clock import Moment
 from fairbit.chain.fees import Meter
 from fairbit.chain.rpc import Chain
 from fairbit.client import Client
+from fairbit.covers import CoverWarning
 from fairbit.deployment.file import Deployment
 from fairbit.deployment.provenance import check_creation
 from fairbit.errors import FairbitError
@@ -20,7 +24,8 @@ from fairbit.protocol import Terms
 
 def inspect(chain: Chain, deployment: Deployment, address: str, policy: Policy) -> list[Finding]:
     """What the node would do, as things stand, with the request that `fairbit request` makes."""
-    quote = Client(chain, deployment).quote()
+    with warnings.catch_warnings(action="ignore", category=CoverWarning):  # the caps here decide
+        quote = Client(chain, deployment).quote()
     head = chain.block()
     closes = head.timestamp + quote.registration
     client = next(iter(policy.serve), address)
@@ -58,6 +63,7 @@ def inspect(chain: Chain, deployment: Deployment, address: str, policy: Policy) 
     obstacle = plan.skipped.get(0) or plan.deferred.get(0)
     caps = ("max_deposit", "max_exposure", "max_daily_loss", "censorship_cost")
     limits = (f"{cap.replace('_', '-')} {format_amount(getattr(budget, cap))}" for cap in caps)
+    longest = replace(terms, deadline=max(head.timestamp + policy.max_lock, terms.deadline))
     return [
         *findings,
         inspect_payee(chain, address, policy.pay_to or address),
@@ -66,10 +72,21 @@ def inspect(chain: Chain, deployment: Deployment, address: str, policy: Policy) 
             "largest deposit",
             True,
             f"{format_amount(budget.largest_deposit(terms))} (cover + burn) in the least reveal"
-            " window, also for the clients that it serves",
+            f" window, and {format_amount(budget.largest_deposit(longest))} in the longest, also"
+            " for the clients that it serves",
         ),
+        Finding("entry", True, _describe_entry(policy)),
         Finding("default request", not obstacle, obstacle or "would be joined"),
     ]
+
+
+def _describe_entry(policy: Policy) -> str:
+    if policy.peers is None:
+        return "joins every request that pays for a seat and fits its caps, whoever else is seated"
+    return (
+        f"with --peers {policy.peers} it leaves requests to chance, so a cheat can fill seats and"
+        " wait for one that no honest node joins: leave it out to join them all"
+    )
 
 
 def _inspect_generator(generator: GeneratorContract) -> Finding:
