@@ -70,8 +70,8 @@ def round_terms(contracts: Contracts, cover: int, base_fee: int | None) -> Terms
     if not coordinator.is_legacy:
         block_time = coordinator.read("blockMilliseconds") / 1000
         reveal = reveal_window(2 * cover, price, block_time, registration, least)
-    lock, least_lock = registration + reveal, registration + least
-    fee = price * rates.fee_gas + cover * rates.interest * lock // (_INTEREST_SCALE * least_lock)
+    least_fee = price * rates.fee_gas + cover * rates.interest // _INTEREST_SCALE
+    fee = least_fee * (registration + reveal) // (registration + least)
     return proposed_terms(fee, cover, cover, registration, reveal)
 
 
