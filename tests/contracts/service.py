@@ -35,12 +35,12 @@ class Frontage:
     ):
         """A native request that sends exactly its quote."""
         consumer = consumer or self.consumer()
-        quote = self.quote(words, cover, gas, confirmations)
+        quote = self.price_of(words, cover, gas, confirmations)
         return self.coordinator.requestRandomness(
             words, cover, gas, confirmations, owner or consumer, sender=consumer, value=quote
         )
 
-    def quote(self, words, cover, gas, _confirmations):
+    def price_of(self, words, cover, gas, _confirmations):
         return self.coordinator.quote(words, cover, gas)
 
     def subscribe(self, owner, *consumers, funds=ETHER):
@@ -82,7 +82,7 @@ class Service(Frontage):
         self.courier = evm.new_account()
         evm.base_fee = BASE_FEE
 
-    def quote(self, words, cover, gas, confirmations):
+    def price_of(self, words, cover, gas, confirmations):
         return self.coordinator.quote(words, cover, gas, self.evm.base_fee, confirmations)
 
     def attempt(self, round):

@@ -105,7 +105,7 @@ class CoordinatorMachine(RuleBasedStateMachine):
                 share = pick([1, 1, 1, 9])
             request = Request(consumer, owner, account, words, gas, cover)
             depth = pick([0, 1, 3, 3, 3, 5, 20])
-            value = self.service.quote(words, cover, gas, depth) // share if share else 0
+            value = self.service.price_of(words, cover, gas, depth) // share if share else 0
             self.audit.request(request, depth, value)
 
     def _play(self):

@@ -103,6 +103,7 @@ STORIES = {
 }
 # `test_callbacks.py` has the first. The second takes 2**24 requests, and a queue holds 3,840.
 ELSEWHERE = {"panel: inside a callback", "coordinator: too many pending"}
+ELSEWHERE |= {"coordinator: callback failed under a contract"}  # in `test_deliverers.py`
 
 
 def take(panel, function, *args):

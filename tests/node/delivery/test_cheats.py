@@ -125,6 +125,26 @@ def test_retries_stay_within_a_days_allowance(unfold, net, caplog, monkeypatch):
     assert "allowance" in logged(caplog, "callback_left")[0]["reason"]
 
 
+def test_a_retry_that_fails_only_in_a_block_is_sent_only_twice(unfold, net, caplog, monkeypatch):
+    coordinator, client = net.contracts.coordinator, net.account("client").address
+    line, mine = unfold(net), net.mine
+    line.send(coordinator.prepare("requestRandomness", 1, 0, 100_000, value=ETHER))
+    line.run(12)
+
+    def mine_with_hostile_code(at):
+        net.rpc("anvil_setCode", client, "0xfe")
+        mine(at)
+        net.rpc("anvil_setCode", client, "0x00")
+
+    monkeypatch.setattr(net, "mine", mine_with_hostile_code)
+    line.start()
+    line.run_until(lambda: logged(caplog, "callback_left"), 600)
+
+    assert retried(caplog) == [[1001], [1001]]
+    assert coordinator.request(1001).callback_failed
+    assert "given up" in logged(caplog, "callback_left")[-1]["reason"]
+
+
 def pad_a_round(line, count):
     """With callbacks to the client's own account, and one more request behind them."""
     coordinator = line.net.contracts.coordinator
