@@ -11,7 +11,7 @@ GLAMSTERDAM := tools/glamsterdam
 CHAINLINK_VERSION := 1.5.0
 CHAINLINK_SHA256 := 24a8d510e947a74763723845d5f55405997104aecb9d45061f969d25fb917a3d
 
-.PHONY: demo install setup browser test lint format bench snapshot mutate release
+.PHONY: demo install setup browser test lint format bench snapshot mutate prove release
 
 demo: install
 	@$(BIN)/fairbit demo
@@ -52,6 +52,9 @@ snapshot: setup
 mutate: setup
 	$(BIN)/python -m benchmarks.mutation $(ONLY)
 
+prove: .venv/.test build/prover/.ready
+	$(BIN)/python -m proofs $(ONLY)
+
 release: setup
 	$(BIN)/python -m tools.release
 
@@ -76,6 +79,11 @@ browser:
 build/formatter/.ready: requirements/formatter.txt
 	$(PYTHON) -m venv build/formatter
 	build/formatter/bin/python $(PIP) -r requirements/formatter.txt
+	@touch $@
+
+build/prover/.ready: requirements/prove.txt
+	$(PYTHON) -m venv build/prover
+	build/prover/bin/python $(PIP) -r requirements/prove.txt
 	@touch $@
 
 tools/node_modules/.ready: tools/package-lock.json

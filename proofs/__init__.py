@@ -1,0 +1,1 @@
+"""Proofs of the compiled contracts. See docs/proofs.md."""

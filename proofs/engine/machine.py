@@ -1,0 +1,270 @@
+"""halmos's EVM, made to record what one call writes and pays, on every path through it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from types import SimpleNamespace
+from typing import Any
+
+from halmos import sevm  # type: ignore[import-not-found]
+from halmos.config import ConfigSource, default_config  # type: ignore[import-not-found]
+
+from proofs.engine import arithmetic
+from proofs.engine.logic import And, Not, Term, fits, function, pick, unknown, word, z3
+from proofs.engine.solver import Solver
+from proofs.engine.storage import Cell, Storage
+
+LOOP = 48
+"""How often a path may take one undecided branch. Reaching it fails the check."""
+SPREAD = 2
+"""How many slots a computed position in an array may stand for."""
+IDENTITY = 4
+
+THIS = unknown("this", 160)
+CHAIN = unknown("chain")
+BASE_FEE = unknown("base_fee")
+NOW = unknown("now", 64)
+ACCEPTS = unknown("accepts", 1) == 1
+"""Whether a payment goes through."""
+function("f_gas", 256, 256)  # halmos's name for what GAS returns
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    code: Sequence[bytes | Term]
+    data: Sequence[bytes | Term]
+    caller: Term
+    value: Term
+    storage: Storage
+    base_fee: Term = BASE_FEE
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One path. Its facts are the assumptions, and then the branches that it took."""
+
+    facts: tuple[Term, ...]
+    storage: Storage
+    written: tuple[Cell, ...] = ()
+    payments: tuple[tuple[Term, Term], ...] = ()
+    """The recipient and the amount of each call out."""
+    acts_after_paying: bool = False
+    reverted: bool = False
+    output: tuple[Term, ...] = ()
+
+
+class _Path:
+    """Stands in for halmos's, so that an outcome is copied at each branch."""
+
+    def __init__(self, solver: Solver, outcome: Outcome) -> None:
+        self.solver = solver
+        self.outcome = outcome
+        self.concretization = sevm.Concretization()
+        self._refuted: Term = None
+
+    def check(self, condition: Term) -> Any:
+        # Only `unsat` drops a path, so the other side of a refuted branch needs no question.
+        if self._refuted is not None and z3.simplify(Not(self._refuted)).eq(condition):
+            return z3.sat
+        possible = self.solver.allows(self.outcome.facts, condition)
+        self._refuted = None if possible else condition
+        return z3.sat if possible else z3.unsat
+
+    def append(self, condition: Term, branching: bool = False) -> None:
+        self.note(facts=(*self.outcome.facts, condition))
+
+    def note(self, **changes: Any) -> None:
+        self.outcome = replace(self.outcome, **changes)
+
+    def branch(self, condition: Term) -> "_Path":
+        path = _Path(self.solver, self.outcome)
+        path.append(condition)
+        return path
+
+    def is_activated(self) -> bool:
+        return True
+
+
+class _Exec(sevm.Exec):  # type: ignore[misc]
+    def sha3_data(self, data: bytes | Term) -> Term:
+        if isinstance(data, bytes):
+            data = z3.BitVecVal(int.from_bytes(data), 8 * len(data))
+        if data.size() == 256:
+            self.path.append(arithmetic.hash_fact(data))
+        return arithmetic.hash_of(data)
+
+
+class Machine(sevm.SEVM):  # type: ignore[misc]
+    def __init__(self, solver: Solver) -> None:
+        config = default_config().with_overrides(
+            ConfigSource.command_line, loop=LOOP, no_status=True
+        )
+        # A lookup in halmos's own settings is slow, and it makes some at every branch.
+        options = SimpleNamespace(**{k: getattr(config, k) for k in config.__dataclass_fields__})
+        super().__init__(options, SimpleNamespace(name="check", sig="check"))
+        self.solver = solver
+        self._product = word(0), word(0), word(0)
+        self._counted: dict[int, tuple[Term, Term]] = {}
+
+    @property
+    def loops_cut(self) -> int:
+        return len(self.logs.bounded_loops)
+
+    def outcomes(self, call: Call, assumptions: Sequence[Term]) -> Iterator[Outcome]:
+        this, caller = (z3.simplify(z3.Extract(159, 0, a)) for a in (THIS, call.caller))
+        origin = function("origin", 160)()
+        message = sevm.Message(this, caller, origin, call.value, _bytes(call.data), sevm.OP_CALL)
+        block = sevm.Block(
+            basefee=call.base_fee,
+            chainid=CHAIN,
+            coinbase=function("coinbase", 160)(),
+            difficulty=unknown("difficulty"),
+            gaslimit=unknown("gaslimit"),
+            number=unknown("number"),
+            timestamp=NOW,
+        )
+        path = _Path(self.solver, Outcome(tuple(assumptions), call.storage))
+        code = sevm.Contract(_bytes(call.code))
+        start = self.mk_exec({}, {}, {}, None, block, sevm.CallContext(message), code, path)
+        start.__class__ = _Exec
+        for end in self.run(start):
+            output = end.context.output
+            if output.data is None:
+                raise RuntimeError(f"halmos is stuck: {output.error}")
+            reverted = output.error is not None
+            size = 0 if reverted else len(output.data)
+            words = (output.data.get_word(at) for at in range(size % 32, size, 32))
+            returned = tuple(sevm.BV(each, size=256).as_z3() for each in words)
+            yield replace(end.path.outcome, reverted=reverted, output=returned)
+
+    def create_branch(self, ex: Any, cond: Term, target: int) -> Any:
+        branch = super().create_branch(ex, cond, target)
+        branch.__class__ = _Exec
+        return branch
+
+    def sload(self, ex: Any, addr: Any, loc: Any, transient: bool = False) -> Term:
+        (first, _), *others = self._cells(ex, loc, transient)
+        value = ex.path.outcome.storage[first]
+        for cell, when in others:
+            value = z3.If(when, ex.path.outcome.storage[cell], value)
+        return value
+
+    def sstore(self, ex: Any, addr: Any, loc: Any, val: Any, transient: bool = False) -> None:
+        for cell, when in self._cells(ex, loc, transient):
+            outcome = ex.path.outcome
+            storage = outcome.storage.put(cell, val.as_z3(), when)
+            ex.path.note(storage=storage, written=(*outcome.written, cell))
+
+    def _cells(self, ex: Any, loc: Any, transient: bool) -> list[tuple[Cell, Term]]:
+        """What a position may be, each with its condition if there are several."""
+        if transient:
+            raise RuntimeError("transient storage is not modelled")
+        if ex.path.outcome.payments:
+            ex.path.note(acts_after_paying=True)
+        position = z3.simplify(loc.as_z3())
+        if cell := _decode(position):
+            return [(cell, None)]
+        slots = self.solver.values(ex.path.outcome.facts, position, SPREAD)
+        return [(Cell(slot), position == slot if len(slots) > 1 else None) for slot in slots]
+
+    def resolve_address_alias(self, ex: Any, target: Any, stack: Any) -> None:
+        """No other account has code that a contract can read."""
+
+    def call(self, ex: Any, op: int, to_alias: Any, stack: Any) -> None:
+        target = ex.st.peek(2)
+        if op == sevm.OP_STATICCALL and target.is_concrete and target.value == IDENTITY:
+            super().call(ex, op, to_alias, stack)
+            return
+        _, to, amount, _, sent, _, received = (ex.st.popi() for _ in range(7))
+        if op != sevm.OP_CALL or ex.int_of(sent) or ex.int_of(received):
+            raise RuntimeError("only plain payments are modelled")
+        ex.path.note(payments=(*ex.path.outcome.payments, (to.as_z3(), amount.as_z3())))
+        ex.st.push_any(word(ACCEPTS))
+        ex.advance()
+        stack.push(ex)
+
+    def arith(self, ex: Any, op: int, w1: Any, w2: Any) -> Any:
+        x, y = w1.as_z3(), w2.as_z3()
+        if op == sevm.OP_MUL:
+            for factor, other in ((w1, w2), (w2, w1)):
+                if factor.is_concrete and factor.value == arithmetic.LANE_ONES:
+                    return self._sum_lanes(ex, other) or super().arith(ex, op, w1, w2)
+            product = sevm.BV(arithmetic.times(x, y))
+            if product.as_z3().decl().name() == "times":
+                ex.path.append(arithmetic.product_facts(x, y))
+            self._product = product.as_z3(), x, y
+            return product
+        if op == sevm.OP_DIV and (w1.is_symbolic or w2.is_symbolic):
+            return sevm.BV(self._divide(ex, x, y))
+        return super().arith(ex, op, w1, w2)
+
+    def _divide(self, ex: Any, x: Term, y: Term) -> Term:
+        """Vyper checks a product for overflow by dividing it again."""
+        product, a, b = self._product
+        if product.eq(x) and (y.eq(a) or y.eq(b)):
+            small = And(fits(a, 128), fits(b, 128))
+            if not self.solver.allows(ex.path.outcome.facts, Not(small)):
+                return pick(y != 0, a if y.eq(b) else b)
+        ex.path.append(arithmetic.quotient_facts(x, y))
+        return arithmetic.over(x, y)
+
+    def _sum_lanes(self, ex: Any, lanes: Any) -> Any:
+        """The product that ends a popcount, if `lanes` comes by its steps from a word in memory."""
+        if lanes.is_concrete:
+            return None
+        term = lanes.as_z3()
+        if term.get_id() not in self._counted:
+            for chunk in reversed(ex.st.memory.chunks.values()):
+                if isinstance(chunk, sevm.SymbolicChunk) and len(chunk) == 32:
+                    source = chunk.unwrap()
+                    if _is_same(_popcount_steps(sevm.BV(source)).as_z3(), term):
+                        self._counted[term.get_id()] = term, source
+                        break
+            else:
+                return None
+        _, source = self._counted[term.get_id()]
+        top = z3.Extract(15, 0, arithmetic.popcount(source))
+        return sevm.BV(z3.Concat(top, function("lower_lanes", 256, 240)(source)))
+
+
+def _popcount_steps(x: Any) -> Any:
+    for step in range(4):
+        x = arithmetic.popcount_step(step, x, sevm.BV)
+    return x
+
+
+def _is_same(a: Term, b: Term) -> bool:
+    return bool(z3.simplify(a, bv_sort_ac=True).eq(z3.simplify(b, bv_sort_ac=True)))
+
+
+def _bytes(parts: Sequence[bytes | Term]) -> Any:
+    """A number takes a word, and a term its own width."""
+    data = sevm.ByteVec()
+    for part in parts:
+        if isinstance(part, bytes):
+            data.append(part)
+        elif isinstance(part, int):
+            data.append(part.to_bytes(32))
+        elif z3.is_bv_value(term := z3.simplify(part)):
+            data.append(term.as_long().to_bytes(term.size() // 8))
+        else:
+            data.append(term)
+    return data
+
+
+def _decode(position: Term) -> Cell | None:
+    """Vyper keeps the value of a key at keccak256(slot, key)."""
+    if z3.is_bv_value(position):
+        return Cell(position.as_long())
+    offset = 0
+    if z3.is_app_of(position, z3.Z3_OP_BADD) and position.num_args() == 2:
+        constant, position = position.children()
+        if not z3.is_bv_value(constant):
+            return None
+        offset = constant.as_long()
+    if position.decl().name() != "keccak_512":
+        return None
+    slot, key = (z3.simplify(z3.Extract(at + 255, at, position.arg(0))) for at in (256, 0))
+    outer = _decode(slot)
+    if outer is None or outer.offset:
+        raise RuntimeError("a map in such a place is not modelled")
+    return Cell(outer.slot, (*outer.keys, key), offset)
