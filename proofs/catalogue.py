@@ -59,9 +59,28 @@ GENERATOR = [
     _generator(f"{CLAIM_BATCH})", 2, turnout=(0, 1)),
 ]
 
+POST, DELIVER = "post(uint256,uint256,uint256)", "deliver(uint256,uint256,uint256)"
+
+PANEL = [
+    Check("panel_annex", "withdrawEarnings(address)"),
+    Check("panel_annex", "demand()"),
+    Check("panel_annex", "withdrawStake(uint256,address)"),
+    Check("panel_annex", "leave()"),
+    Check("panel_annex", "settle()", opened=(2, 1)),
+    Check("panel", POST, 1, opened=(0, 1)),
+    Check("panel", POST, 1, opened=(0, 0)),
+    Check("panel", POST, 2, opened=(0, 1)),
+    Check("panel", DELIVER, 0, opened=(0, 0)),
+    Check("panel", DELIVER, 1, opened=(1, 0)),
+    Check("panel_annex", "topUp(address)"),
+    Check("panel_annex", "review()"),
+    Check("panel_annex", "renewChain(uint256,uint192,uint256)"),
+    Check("panel_annex", "join(uint256,uint192,uint256)"),
+]
+
 LEMMAS = [
     Check("", name)
     for name in ("products", "popcount", "tally", "disagreements", "rewards", "ending", "time")
 ]
 
-CHECKS = [*LEMMAS, *GENERATOR]
+CHECKS = [*LEMMAS, *GENERATOR, *PANEL]

@@ -14,6 +14,7 @@ from proofs.catalogue import CHECKS, Check
 from proofs.contract import Contract
 from proofs.engine.theorem import prove
 from proofs.generator import theorems as generator
+from proofs.panel import theorems as panel
 from proofs.report import Report
 
 
@@ -21,7 +22,8 @@ def run(check: Check, contracts: dict[str, Contract], code_only: bool = False) -
     report, start = Report(check.name), time.monotonic()
     try:
         if check.contract:
-            prove(generator.theorem(contracts[check.contract], check), report, code_only)
+            theorems = generator if check.contract == "generator" else panel
+            prove(theorems.theorem(contracts[check.contract], check), report, code_only)
         else:
             lemmas.prove(check, report)
     except TimeoutError:
