@@ -17,16 +17,17 @@ demo: install
 	@$(BIN)/fairbit demo
 
 install: .venv/.run
-	@$(BIN)/python -c 'from fairbit.artifacts.loader import load_all; load_all()'
+	@$(BIN)/python -c 'import gc; gc.set_threshold(100_000); from fairbit.artifacts.loader import load_all; load_all()'
 
 setup: .venv/.test build/formatter/.ready tools/node_modules/.ready $(CHAINLINK)/.ready browser
 setup: $(GLAMSTERDAM)/node_modules/.ready
 
 # Most tests wait on a chain, so more workers than cores pay off. They start hundreds of processes,
 # which must not each compile the package.
-test: setup
-	$(MAKE) -j2 --no-print-directory lint install
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -q -n 4 --dist worksteal
+test: export PYTHONDONTWRITEBYTECODE :=
+test:
+	$(MAKE) -j4 --no-print-directory install lint
+	$(BIN)/pytest -q -n 4 --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check .
@@ -73,12 +74,12 @@ browser:
 	@touch $@
 
 .venv/.test: .venv/.run requirements/test.txt
-	$(BIN)/python $(PIP) -r requirements/run.txt -r requirements/test.txt
+	$(BIN)/python $(PIP) --no-compile -r requirements/run.txt -r requirements/test.txt
 	@touch $@
 
 build/formatter/.ready: requirements/formatter.txt
 	$(PYTHON) -m venv build/formatter
-	build/formatter/bin/python $(PIP) -r requirements/formatter.txt
+	build/formatter/bin/python $(PIP) --no-compile -r requirements/formatter.txt
 	@touch $@
 
 build/prover/.ready: requirements/prove.txt

@@ -1,7 +1,6 @@
 """Compiles the contracts into each wheel, so that a wheel cannot be stale against its source."""
 
 import runpy
-import tempfile
 from pathlib import Path
 from typing import Any
 
@@ -15,13 +14,7 @@ class CompileContracts(BuildHookInterface):  # type: ignore[type-arg]
         root = Path(self.root)
         # Loaded by path: the package's own dependencies are absent while it is being built.
         compiler = runpy.run_path(str(root / "src/fairbit/artifacts/compiler.py"))
-        self._output = tempfile.TemporaryDirectory()
         for name in compiler["SOURCES"]:
-            target = Path(self._output.name) / f"{name}.json"
-            target.write_text(compiler["compile_contract"](root, name))
+            target = compiler["compiled_file"](root, name)
             build_data["force_include"][str(target)] = f"fairbit/artifacts/compiled/{name}.json"
         build_data["force_include"][str(root / "contracts")] = "fairbit/contracts"
-
-    def finalize(self, version: str, build_data: dict[str, Any], artifact_path: str) -> None:
-        if version != "editable":
-            self._output.cleanup()

@@ -1,6 +1,5 @@
 import json
 
-import pytest
 from vyper.cli.vyper_json import compile_json
 from vyper.utils import get_long_version
 
@@ -8,6 +7,7 @@ from fairbit.artifacts import releases
 from fairbit.artifacts.loader import load_artifact
 from fairbit.deployment import sources
 from tests.rigs.factories import PROXY, through_proxy
+from tests.rigs.testnet import Testnet
 
 
 def creations(net):
@@ -21,10 +21,17 @@ def creations(net):
                 yield net.web3.eth.get_transaction_receipt(sent.hash).contractAddress, data
 
 
-@pytest.mark.parametrize("direct", [True, False])
-def test_each_input_compiles_to_what_was_deployed(bare_net, direct):
-    net = bare_net.deploy(witness=bare_net.account("member 1").address, direct=direct).add_panel(3)
-    folder, created_by, outputs = net.folder / "new/sources", dict(creations(net)), {}
+def test_each_input_compiles_to_what_was_deployed(tmp_path_factory):
+    """One test for both ways to deploy, so that each input is compiled once."""
+    outputs = {}
+    for direct in (True, False):
+        with Testnet(tmp_path_factory.mktemp("net")) as net:
+            net.deploy(witness=net.account("member 1").address, direct=direct).add_panel(3)
+            check_sources(net, outputs)
+
+
+def check_sources(net, outputs):
+    folder, created_by = net.folder / "new/sources", dict(creations(net))
 
     index = net.run("sources", folder, "--json", account=None).json
 

@@ -61,6 +61,7 @@ class Testnet:
         self.deployment_file = self.folder / "deployment.json"
         self.processes = []
         self._session = requests.Session()
+        self._session.trust_env = False
         self._funded = {}
         for _ in range(5):  # another test may take the port first
             port = free_port()

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 import shutil
 import tempfile
@@ -57,6 +58,18 @@ def compile_contract(root: Path, name: str) -> str:
             output_formats=["abi", "bytecode", "bytecode_runtime"],
         )
     return json.dumps(output)
+
+
+def compiled_file(root: Path, name: str) -> Path:
+    """That JSON, kept in `build/` under the hash of its sources."""
+    path = root / "build" / "contracts" / source_digest(root, name) / f"{name}.json"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Several processes may get here at once, and none may read half a file.
+        partial = path.with_suffix(f".{os.getpid()}")
+        partial.write_text(compile_contract(root, name))
+        partial.replace(path)
+    return path
 
 
 def _imports(root: Path, importer: Path, source: str) -> Iterator[Path]:

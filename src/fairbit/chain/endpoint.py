@@ -3,6 +3,7 @@
 import ipaddress
 import re
 import time
+from functools import cached_property
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -64,12 +65,21 @@ class Endpoint:
             raise self._unavailable("did not answer in JSON-RPC")
         return reply["result"]
 
+    @cached_property
+    def _settings(self) -> dict[str, Any]:
+        """Proxies and certificates. To read them for every call takes a tenth of its time."""
+        return dict(self._session.merge_environment_settings(self._url, {}, True, None, None))
+
     def _post(self, payload: dict[str, Any], timeout: float) -> tuple[int, bytes]:
         give_up = time.monotonic() + timeout
         body = bytearray()
         try:
-            with self._session.post(
-                self._url, json=payload, timeout=timeout, stream=True, allow_redirects=False
+            request = requests.Request("POST", self._url, json=payload)
+            with self._session.send(
+                self._session.prepare_request(request),
+                timeout=timeout,
+                allow_redirects=False,
+                **self._settings,
             ) as response:
                 # The library's timeout is for each read, so a reply that drips needs its own.
                 while chunk := response.raw.read1(2**16, decode_content=True):
