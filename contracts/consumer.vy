@@ -12,6 +12,13 @@
 
 from .interfaces import ICoordinator
 
+
+interface IChange:
+    def requestRandomness(
+        words: uint256, cover: uint256, limit: uint256, depth: uint256, owner: address, change: bool
+    ) -> uint256: payable
+
+
 SUCCESS: constant(uint8) = 1
 PENALTY: constant(uint8) = 2
 FAILURE: constant(uint8) = 3
@@ -39,6 +46,18 @@ def request(
     """
     return extcall coordinator.requestRandomness(
         words, cover, callback_gas, CONFIRMATIONS, owner, value=payment
+    )
+
+
+@internal
+@payable
+def request_for_sender(words: uint256, cover: uint256, callback_gas: uint256) -> uint256:
+    """
+    @dev The caller pays with its value, and owns the request. What is not reserved goes
+         back to it at once, and it takes the rest with the coordinator's `withdrawCredit`.
+    """
+    return extcall IChange(coordinator.address).requestRandomness(
+        words, cover, callback_gas, CONFIRMATIONS, msg.sender, True, value=msg.value
     )
 
 

@@ -1,5 +1,6 @@
 # pragma version 0.4.3
 # pragma evm-version shanghai
+# pragma optimize codesize
 """
 @title Fairbit coordinator
 @license MIT
@@ -18,8 +19,10 @@ from .interfaces import ICoordinator
 from .interfaces import IGenerator
 from .service import accounts
 from .service import callbacks
+from .service import checks
 from .service import requests
 from .service import subscriptions
+from .service import vrf_v2
 
 initializes: accounts
 initializes: pricing
@@ -94,31 +97,40 @@ def __init__(
 @external
 @payable
 def __default__():
-    assert msg.sender == generator.address, "coordinator: no such function, and LINK is not taken"
+    checks.require(not vrf_v2.is_coordinator_call(), "coordinator: VRF V2 call, use VRF 2.5")
+    checks.require(
+        msg.sender == generator.address, "coordinator: no such function, and LINK is not taken"
+    )
 
 
 # Requesting
 
 
 @external
+@payable
 def requestRandomWords(req: ICoordinator.RandomWordsRequest) -> uint256:
     """
     @notice Chainlink's request. The subscription pays in the native coin,
-            whatever `extraArgs` says, and the key hash is not used.
+            whatever `extraArgs` says, and the key hash is not used. Any value
+            funds the subscription, with no log.
     @return The request's id.
     """
-    route: uint256 = requests.admit_subscribed(req.subId, req.extraArgs)
+    account: uint256 = 0
+    route: uint256 = 0
+    account, route = requests.admit_subscribed(req.subId, req.extraArgs, msg.value)
     id: uint256 = self._enter(
-        req.subId,
+        account,
         route,
         convert(req.numWords, uint256),
-        accounts.cover(req.subId),
+        accounts.cover(account),
         convert(req.callbackGasLimit, uint256),
         convert(req.requestConfirmations, uint256),
     )
     requests.announce_subscribed(
-        id, req.keyHash, req.subId, req.requestConfirmations, req.callbackGasLimit, req.numWords
+        id, req.keyHash, account, req.requestConfirmations, req.callbackGasLimit, req.numWords
     )
+    if id % rounds.IDS_A_ROUND == 1:
+        self._open(id, id)
     return id
 
 
@@ -130,6 +142,7 @@ def requestRandomness(
     callbackGasLimit: uint256,
     confirmations: uint256 = requests.CONFIRMATIONS,
     owner: address = msg.sender,
+    returnChange: bool = False,
 ) -> uint256:
     """
     @notice Requests words with no subscription. Send `quote`. The caller gets
@@ -139,11 +152,15 @@ def requestRandomness(
     @param callbackGasLimit Zero for no callback: read the words with `getWords`.
     @param owner Who is credited the unspent value and any damages, and may
            renew or cancel. A caller that is its own owner may also spend its credit.
+    @param returnChange Whether to send the owner, at once, what the value leaves over the reserve.
     @return The request's id.
     """
     n: requests.Native = requests.admit_native(owner, msg.value)
     id: uint256 = self._enter(n.account, n.route, numWords, cover, callbackGasLimit, confirmations)
     requests.announce_native(n, id)
+    if id % rounds.IDS_A_ROUND == 1:
+        self._open(id, id)
+    requests.finish_native(n, returnChange)
     return id
 
 
@@ -158,7 +175,8 @@ def _enter(
 ) -> uint256:
     """
     @dev Puts a request in the open round, or in a new one, and reserves the
-         most that it can cost.
+         most that it can cost. It logs nothing, so the caller must `_open` the
+         round if this is its first entry.
     """
     requests.check_confirmations(confirmations, MAX_CONFIRMATIONS)
     requests.check_limits(words, cover, accounts.MAX_COVER, callback_gas)
@@ -190,8 +208,8 @@ def _enter(
         keep = pricing.UNITS - units > room
         round: uint256 = self.roundCount + 1
         self.roundCount = round
-        # The account is charged below, and all of this is undone if it cannot pay.
-        closes: uint256 = self._start(round, price, unit, confirmations, delay, 0)
+        closes: uint256 = block.timestamp + pricing.registrationSeconds + delay
+        rounds.set_terms(round, 0, closes, price, unit, confirmations)
         lane = (round << rounds.LANE_ROUND_AT) | (closes << rounds.LANE_CLOSES_AT)
         lane |= (price << rounds.LANE_PRICE_AT) | (unit << rounds.LANE_UNIT_AT)
 
@@ -210,32 +228,32 @@ def _enter(
 
 
 @internal
-def _start(
-    round: uint256,
-    price: uint256,
-    unit: uint256,
-    confirmations: uint256,
-    delay: uint256,
-    extra: uint256,
-) -> uint256:
+def _open(request_id: uint256, entry_id: uint256):
     """
-    @dev Makes a round's generator request, with a burn equal to its cover, and
-         returns when its registration closes. The generator refuses a cover
-         that would make `unit` too wide to store.
+    @dev Starts the round whose first entry this is, once its request has been announced.
+    """
+    log requests.RequestAccepted(requestId=request_id)
+    round: uint256 = entry_id // rounds.IDS_A_ROUND
+    self._start(round, pricing.delay(rounds.confirmations(round)), 0)
+
+
+@internal
+def _start(round: uint256, delay: uint256, extra: uint256):
+    """
+    @dev Makes a round's generator request, with a burn equal to its cover.
     @param delay Of this attempt. Every attempt has the fee of the first.
     """
-    cover: uint256 = unit * pricing.UNITS
-    fee: uint256 = pricing.fee(price, unit, pricing.delay(confirmations)) + extra
-    if fee > self.balance:
-        raw_revert(method_id("InsufficientBalance()"))
+    r: rounds.Round = rounds.load(round)
+    cover: uint256 = r.unit * pricing.UNITS
     registration: uint256 = pricing.registrationSeconds + delay
+    window: uint256 = pricing.window(r.price, r.unit, delay)
+    fee: uint256 = self._fee(round, r.price, r.unit) + extra
     id: uint256 = extcall generator.requestRandomBits(
-        256, cover, cover, registration, pricing.window(price, unit, delay), value=fee
+        256, cover, cover, registration, window, value=fee
     )
     closes: uint256 = block.timestamp + registration
-    rounds.set_terms(round, id, closes, price, unit, confirmations)
+    rounds.set_terms(round, id, closes, r.price, r.unit, rounds.confirmations(round))
     log RoundStarted(round=round, generatorId=id)
-    return closes
 
 
 # Delivering
@@ -266,7 +284,7 @@ def deliverWhatFits(round: uint256, recipient: address) -> uint256:
 @internal
 def _deliver(round: uint256, up_to: uint256, recipient: address, may_stop: bool) -> uint256:
     r: rounds.Round = self._settle(round)
-    assert r.status <= PENALTY, "coordinator: round has no output"
+    checks.require(r.status <= PENALTY, "coordinator: round has no output")
     output: uint256 = self._output(r.generatorId)
     fee: uint256 = self._fee(round, r.price, r.unit)
     rate: uint256 = pricing.bounty_rate(r.price)
@@ -312,13 +330,14 @@ def _deliver(round: uint256, up_to: uint256, recipient: address, may_stop: bool)
             rounds.flip(round, index, rounds.CALLBACK_FAILED)
         if charges_limit:
             used = callback_gas
-        # Gas is under 2**42 and the rate under 2**71.
+        # Gas is under 2**42, the rate under 2**71 and a fee under 2**128.
         gas: uint256 = unsafe_add(overhead, pricing.own_gas(words))
         bounty: uint256 = unsafe_mul(rate, unsafe_add(gas, used))
-        total += bounty
-        reserve: uint256 = fee + pricing.most_bounty(r.price, callback_gas, words)
-        accounts.release(route.account, reserve - (share + bounty))
-        requests.log_fulfilled(id, seed, route.account, share + bounty, success)
+        total = unsafe_add(total, bounty)
+        payment: uint256 = unsafe_add(share, bounty)
+        reserve: uint256 = unsafe_add(fee, pricing.most_bounty(r.price, callback_gas, words))
+        accounts.release(route.account, reserve - payment)
+        requests.log_fulfilled(id, seed, route.account, payment, success)
     rounds.set_progress(round, r)
     log BountyPaid(round=round, amount=total)
     accounts.pay(recipient, total)
@@ -347,7 +366,7 @@ def retry(requestId: uint256):
     index: uint256 = 0
     entry: uint256 = 0
     round, index, entry = rounds.locate(requestId)
-    assert entry & rounds.CALLBACK_FAILED != 0, "coordinator: callback has not failed"
+    checks.require(entry & rounds.CALLBACK_FAILED != 0, "coordinator: callback has not failed")
     rounds.flip(round, index, rounds.CALLBACK_FAILED)
 
     route: accounts.Route = accounts.routes[entry & rounds.ROUTE]
@@ -360,8 +379,9 @@ def retry(requestId: uint256):
         c.status = r.status
         c.seed = callbacks.seed(self._output(r.generatorId), requestId)
         c.words = (entry >> rounds.WORDS_AT) & rounds.NINE_BITS
-        requests.log_fulfilled(requestId, c.seed, route.account, 0, True)
     callbacks.repeat(c, pricing.rates.requestGas, pricing.own_gas(c.words))
+    if c.status != FAILURE:
+        requests.log_fulfilled(requestId, c.seed, route.account, 0, True)
 
 
 # Rounds with no output
@@ -377,16 +397,19 @@ def carryOver(round: uint256):
             too, that value goes to the round's requests with their damages.
     """
     r: rounds.Round = self._settle(round)
-    assert r.status == FAILURE and r.waiting != 0, "coordinator: nothing to carry over"
+    checks.require(r.status == FAILURE and r.waiting != 0, "coordinator: nothing to carry over")
     # Or a stranger could keep the round pending, and its owners from leaving, for ever.
     window: uint256 = pricing.window(r.price, r.unit, 0)
-    assert (
-        not r.carried or block.timestamp > r.registrationEnd + 2 * window
-    ), "coordinator: owners may still leave"
+    checks.require(
+        not r.carried or block.timestamp > r.registrationEnd + 2 * window,
+        "coordinator: owners may still leave",
+    )
+    if not r.carried:
+        rounds.first_closed[round] = r.registrationEnd
     r.status = PENDING
     r.carried = True
     rounds.set_progress(round, r)
-    self._start(round, r.price, r.unit, rounds.confirmations(round), 0, msg.value)
+    self._start(round, 0, msg.value)
 
 
 @external
@@ -395,15 +418,17 @@ def carryOver(round: uint256):
 def renew(requestId: uint256):
     """
     @notice Moves a request from a failed or void round to an open one, under
-            the same id. Only its owner may, and only twice after a void round.
-            The value sent goes to its account.
+            the same id. Only its owner may, or whom a subscription's owner names
+            as `owner()`, and only twice after a void round. The value sent goes to its account.
     """
     entry: uint256 = 0
     cover: uint256 = 0
     status: uint256 = 0
     entry, cover, status = self._leave(requestId, rounds.RENEWED)
     if status == VOID:
-        assert self.voidRenewals[requestId] < MAX_VOID_RENEWALS, "coordinator: void too often"
+        checks.require(
+            self.voidRenewals[requestId] < MAX_VOID_RENEWALS, "coordinator: void too often"
+        )
         self.voidRenewals[requestId] += 1
     account: uint256 = accounts.routes[entry & rounds.ROUTE].account
     accounts.fund(account, msg.value)
@@ -417,6 +442,8 @@ def renew(requestId: uint256):
     )
     rounds.renew(requestId, id)
     log requests.RequestRenewed(requestId=requestId, round=id // rounds.IDS_A_ROUND)
+    if id % rounds.IDS_A_ROUND == 1:
+        self._open(requestId, id)
 
 
 @external
@@ -424,7 +451,8 @@ def renew(requestId: uint256):
 def cancel(requestId: uint256):
     """
     @notice Ends a request of a failed or void round, and frees what is unspent.
-            Only its owner may. A native consumer is called back with a failure.
+            Whoever may renew it may. If a contract owns its subscription, so may anyone,
+            30 days after its round first closed. A native consumer is called back with a failure.
     """
     entry: uint256 = self._leave(requestId, rounds.CANCELLED)[0]
     log requests.RequestCancelled(requestId=requestId)
@@ -448,10 +476,11 @@ def _leave(id: uint256, how: uint256) -> (uint256, uint256, uint256):
     entry: uint256 = 0
     round, index, entry = rounds.locate(id)
     account: uint256 = accounts.routes[entry & rounds.ROUTE].account
-    assert entry & rounds.LEFT == 0, "coordinator: already cancelled"
-    requests.require_owner(account)
+    checks.require(entry & rounds.LEFT == 0, "coordinator: already cancelled")
+    since: uint256 = rounds.first_close(round) if how == rounds.CANCELLED else block.timestamp
+    requests.require_decider(account, since)
     r: rounds.Round = self._settle(round)
-    assert r.status >= FAILURE, "coordinator: round has an output"
+    checks.require(r.status >= FAILURE, "coordinator: round has an output")
 
     units: uint256 = rounds.units(round, index)
     share: uint256 = r.debt // r.waiting
@@ -481,7 +510,7 @@ def _settle(round: uint256) -> rounds.Round:
          still to do. The caller stores it. Reverts until the round is final.
     """
     r: rounds.Round = self._look(round)
-    assert r.status != PENDING, "coordinator: round is not final"
+    checks.require(r.status != PENDING, "coordinator: round is not final")
     if rounds.status(round) == PENDING:
         paid: uint256 = (extcall generator.getOutput(r.generatorId))[2]
         fee: uint256 = self._fee(round, r.price, r.unit)
@@ -512,17 +541,23 @@ def quote(
     confirmations: uint256 = requests.CONFIRMATIONS,
 ) -> uint256:
     """
-    @notice The most that a request can reserve, now or after the gas price has
-            risen by a quarter. What it does not spend is credited back.
+    @notice The most that a request can reserve, now or in the next block, whose gas
+            price may be an eighth higher. What it does not spend is credited back.
     @param baseFee For callers outside a transaction, to whom some nodes show a base fee of 0.
     @param confirmations They cost more if they outlast the least registration.
     """
     requests.check_confirmations(confirmations, MAX_CONFIRMATIONS)
     requests.check_limits(numWords, cover, accounts.MAX_COVER, callbackGasLimit)
-    # Once for the rise, and once for a dearer round that the request would then join.
-    price: uint256 = pricing.tolerated(pricing.tolerated(pricing.price(baseFee)))
+    delay: uint256 = pricing.delay(confirmations)
+    price: uint256 = pricing.price(baseFee) * 9 // 8
+    # The request would also join an open round that is somewhat dearer.
+    lane: uint256 = rounds.lanes[delay]
+    theirs: uint256 = (lane >> rounds.LANE_PRICE_AT) & rounds.PRICE
+    is_open: bool = block.timestamp < (lane >> rounds.LANE_CLOSES_AT) & rounds.FORTY_BITS
+    if is_open and theirs <= pricing.tolerated(price):
+        price = max(price, theirs)
     unit: uint256 = max(pricing.shared_unit(price), pricing.ceil_div(cover, pricing.UNITS))
-    fee: uint256 = pricing.most_fee(price, unit, pricing.delay(confirmations))
+    fee: uint256 = pricing.most_fee(price, unit, delay)
     return fee + pricing.most_bounty(price, callbackGasLimit, numWords)
 
 
@@ -542,7 +577,7 @@ def unfinishedRounds(first: uint256, count: uint256) -> DynArray[uint256, MAX_SC
     @notice Among `count` rounds from `first`, those with a request that is
             neither delivered nor gone.
     """
-    assert count <= min(MAX_SCAN, max_value(uint256) - first), "coordinator: scan too long"
+    checks.require(count <= min(MAX_SCAN, max_value(uint256) - first), "coordinator: scan too long")
     found: DynArray[uint256, MAX_SCAN] = []
     for round: uint256 in range(first, first + count, bound=MAX_SCAN):
         if round != 0 and round <= self.roundCount and not rounds.is_finished(round):
@@ -575,7 +610,7 @@ def getWords(requestId: uint256) -> DynArray[uint256, MAX_WORDS]:
     @notice A request's words, from when its round is final and for ever, delivered or not.
     """
     request: ICoordinator.Request = self._describe(requestId)
-    assert request.status in [SUCCESS, PENALTY], "coordinator: request has no words"
+    checks.require(request.status in [SUCCESS, PENALTY], "coordinator: request has no words")
     output: uint256 = self._output(rounds.load(request.round).generatorId)
     return callbacks.words(callbacks.seed(output, requestId), request.numWords)
 

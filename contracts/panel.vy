@@ -1,5 +1,6 @@
 # pragma version 0.4.3
 # pragma evm-version shanghai
+# pragma optimize codesize
 """
 @title Fairbit panel
 @license MIT
@@ -8,7 +9,8 @@
         and no upgrade. Unaudited.
 @dev `panel/stakes` and `panel/rounds` hold the stakes and judge openings, and read
      on their own. All of the code does not fit in one contract, so this one has the
-     usual path, and runs the rest from its annex, on its own storage.
+     usual path and whatever else enters the queue, and runs the rest from its annex,
+     on its own storage.
 """
 
 from .panel import delivery
@@ -17,6 +19,7 @@ from .panel import links
 from .panel import prices
 from .panel import queue
 from .panel import records
+from .panel import recovery
 from .panel import rounds
 from .panel import stakes
 from .panel import terms
@@ -39,6 +42,7 @@ initializes: records
 initializes: stakes[links := links, queue := queue, terms := terms]
 initializes: rounds[links := links, queue := queue, stakes := stakes, terms := terms]
 initializes: intake[accounts := accounts, prices := prices, queue := queue, requests := requests, rounds := rounds, terms := terms]
+initializes: recovery[accounts := accounts, callbacks := callbacks, intake := intake, links := links, prices := prices, queue := queue, records := records, requests := requests, rounds := rounds, terms := terms]
 
 initializes: delivery[accounts := accounts, callbacks := callbacks, links := links, prices := prices, queue := queue, records := records, requests := requests, rounds := rounds, terms := terms]
 # fmt: on
@@ -46,9 +50,16 @@ exports: (
     intake.__interface__,
     delivery.deliver,
     rounds.post,
+    recovery.renew,
+    recovery.requeue,
     requests.getAccount,
     requests.withdraw,
-    subscriptions.__interface__,
+    requests.withdrawCredit,
+    subscriptions.cancelSubscription,
+    subscriptions.createOwnSubscription,
+    subscriptions.createSubscription,
+    subscriptions.fundSubscriptionWithNative,
+    subscriptions.removeConsumer,
 )
 
 

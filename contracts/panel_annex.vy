@@ -23,6 +23,7 @@ from .service import accounts
 from .service import callbacks
 from .service import requests
 from .service import subscriptions
+from .service import vrf_v2
 
 # The panel and its annex must lay these out alike. The formatter cannot read them wrapped.
 # fmt: off
@@ -38,15 +39,27 @@ initializes: records
 initializes: stakes[links := links, queue := queue, terms := terms]
 initializes: rounds[links := links, queue := queue, stakes := stakes, terms := terms]
 initializes: intake[accounts := accounts, prices := prices, queue := queue, requests := requests, rounds := rounds, terms := terms]
-
 initializes: recovery[accounts := accounts, callbacks := callbacks, intake := intake, links := links, prices := prices, queue := queue, records := records, requests := requests, rounds := rounds, terms := terms]
+
 initializes: views[accounts := accounts, links := links, queue := queue, records := records, rounds := rounds, stakes := stakes, terms := terms]
 # fmt: on
 exports: (
     stakes.__interface__,
     rounds.demand,
     rounds.settle,
-    recovery.__interface__,
+    recovery.callBack,
+    recovery.callBackBatch,
+    recovery.cancel,
+    recovery.retry,
+    subscriptions.acceptSubscriptionOwnerTransfer,
+    subscriptions.addConsumer,
+    subscriptions.getActiveSubscriptionIds,
+    subscriptions.getSubscription,
+    subscriptions.keepSubscriptionId,
+    subscriptions.keptSubscription,
+    subscriptions.pendingRequestExists,
+    subscriptions.requestSubscriptionOwnerTransfer,
+    subscriptions.setSubscriptionCover,
     views.__interface__,
     callbacks.damagesOf,
     terms.getTerms,
@@ -64,4 +77,5 @@ def __init__(terms_: terms.Terms, rates_: prices.Rates):
 @external
 @payable
 def __default__():
+    assert not vrf_v2.is_coordinator_call(), "coordinator: VRF V2 call, use VRF 2.5"
     raise "coordinator: no such function, and LINK is not taken"

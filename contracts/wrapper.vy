@@ -12,6 +12,8 @@
 """
 
 from .interfaces import ICoordinator
+from .service import owners
+from .service import vrf_v2
 
 
 interface IDeepQuote:
@@ -27,9 +29,6 @@ struct Job:
 
 
 MAX_WORDS: constant(uint256) = 500
-# This long after its consumer made or renewed it, anyone may cancel a request with no output.
-ABANDONED: constant(uint256) = 30 * 86400
-OWNER_CALL_GAS: constant(uint256) = 100_000
 
 coordinator: public(immutable(ICoordinator))
 # What passing on a callback takes, besides a little for each word.
@@ -57,6 +56,8 @@ def __init__(coordinator_: ICoordinator, overheadGas_: uint256):
 
 @external
 def __default__():
+    is_v2: bool = vrf_v2.is_wrapper_call() or vrf_v2.is_coordinator_call()
+    assert not is_v2, "wrapper: VRF V2 call, use VRF 2.5"
     raise "wrapper: no such function, and LINK is not taken"
 
 
@@ -72,7 +73,6 @@ def requestRandomWordsInNative(
     subscription: uint256 = self._subscription(msg.sender)
     # Capped so that the coordinator, not this conversion, refuses a huge limit.
     gas: uint256 = min(self._gross_gas(callbackGasLimit, numWords), 2**32 - 1)
-    extcall coordinator.fundSubscriptionWithNative(subscription, value=msg.value)
     id: uint256 = extcall coordinator.requestRandomWords(
         ICoordinator.RandomWordsRequest(
             keyHash=empty(bytes32),
@@ -81,7 +81,8 @@ def requestRandomWordsInNative(
             callbackGasLimit=convert(gas, uint32),
             numWords=numWords,
             extraArgs=extraArgs,
-        )
+        ),
+        value=msg.value,
     )
     self.lastRequestId = id
     self._note_job(id, msg.sender, convert(callbackGasLimit, uint256))
@@ -112,7 +113,7 @@ def setCover(consumer: address, cover: uint256):
     """
     @notice Sets the cover of the consumer's later requests.
     """
-    assert self._speaks_for(consumer), "wrapper: not the consumer or its owner"
+    assert owners.speaks_for(consumer), "wrapper: not the consumer or its owner"
     subscription: uint256 = self._subscription(consumer)
     extcall coordinator.setSubscriptionCover(subscription, cover)
 
@@ -123,7 +124,7 @@ def setConfirmations(consumer: address, confirmations: uint16):
     @notice Makes the consumer's prices allow for these. The coordinator charges for many,
             and Chainlink's `calculateRequestPriceNative` is not told of them.
     """
-    assert self._speaks_for(consumer), "wrapper: not the consumer or its owner"
+    assert owners.speaks_for(consumer), "wrapper: not the consumer or its owner"
     self.confirmationsOf[consumer] = convert(confirmations, uint256)
     # Refuses what could not be priced, as on a panel.
     self._quote(consumer, 0, 0, 0, block.basefee)
@@ -138,7 +139,7 @@ def renew(requestId: uint256):
             the roster. There it has `requeue`.
     """
     job: Job = self._job(requestId)
-    if self._speaks_for(job.consumer):
+    if owners.speaks_for(job.consumer):
         self._note_job(requestId, job.consumer, job.callbackGasLimit)
     else:
         assert not on_panel, "wrapper: not the consumer or its owner"
@@ -154,10 +155,11 @@ def renew(requestId: uint256):
 def cancel(requestId: uint256):
     """
     @notice Ends a request of a failed or void round, and frees what is unspent.
+            Anyone may, 30 days after its consumer made or renewed it.
     """
     job: Job = self._job(requestId)
-    abandoned: bool = block.timestamp > job.requestedAt + ABANDONED
-    assert abandoned or self._speaks_for(job.consumer), "wrapper: not the consumer or its owner"
+    abandoned: bool = owners.is_abandoned(job.requestedAt)
+    assert abandoned or owners.speaks_for(job.consumer), "wrapper: not the consumer or its owner"
     extcall coordinator.cancel(requestId)
 
 
@@ -167,7 +169,7 @@ def refund(consumer: address, recipient: address):
     @notice Pays out the consumer's credit. A stranger may not even send it to the consumer,
             which may have no way to pay it out again.
     """
-    assert self._speaks_for(consumer), "wrapper: not the consumer or its owner"
+    assert owners.speaks_for(consumer), "wrapper: not the consumer or its owner"
     subscription: uint256 = self.subscriptionOf[consumer]
     assert subscription != 0, "wrapper: unknown consumer"
     free: uint256 = (staticcall coordinator.getAccount(subscription))[0]
@@ -179,6 +181,7 @@ def refund(consumer: address, recipient: address):
 def calculateRequestPriceNative(callbackGasLimit: uint32, numWords: uint32) -> uint256:
     """
     @notice What the caller must send with a request: the quote, less its credit.
+            It is never 0, since consumers know their requests by what they paid.
     """
     return self._due(callbackGasLimit, numWords, block.basefee)
 
@@ -227,9 +230,8 @@ def consumerOf(requestId: uint256) -> (address, uint256):
 def _subscription(consumer: address) -> uint256:
     subscription: uint256 = self.subscriptionOf[consumer]
     if subscription == 0:
-        subscription = extcall coordinator.createSubscription()
+        subscription = extcall coordinator.createOwnSubscription()
         self.subscriptionOf[consumer] = subscription
-        extcall coordinator.addConsumer(subscription, self)
     return subscription
 
 
@@ -247,7 +249,7 @@ def _due(callback_gas: uint32, words: uint32, base_fee: uint256) -> uint256:
     free, pending, cover = staticcall coordinator.getAccount(self.subscriptionOf[msg.sender])
     gas: uint256 = self._gross_gas(callback_gas, words)
     price: uint256 = self._quote(msg.sender, convert(words, uint256), cover, gas, base_fee)
-    return price - min(free, price)
+    return max(price - min(free, price), 1)
 
 
 @internal
@@ -278,21 +280,3 @@ def _job(id: uint256) -> Job:
         callbackGasLimit=(word >> 160) & (2**32 - 1),
         requestedAt=word >> 192,
     )
-
-
-@internal
-@view
-def _speaks_for(consumer: address) -> bool:
-    if msg.sender == consumer:
-        return True
-    success: bool = False
-    answer: Bytes[32] = b""
-    success, answer = raw_call(
-        consumer,
-        method_id("owner()"),
-        max_outsize=32,
-        gas=OWNER_CALL_GAS,
-        is_static_call=True,
-        revert_on_failure=False,
-    )
-    return success and answer == abi_encode(msg.sender)

@@ -63,6 +63,18 @@ abstract contract FairbitConsumer is IFairbitConsumer {
         );
     }
 
+    /// @dev The caller pays with its value, and owns the request. What is not reserved goes back
+    /// to it at once, and it takes the rest with the coordinator's `withdrawCredit`. This spends
+    /// `msg.value`, so call it only once in a call.
+    function _requestForSender(uint256 numWords, uint256 cover, uint256 callbackGas)
+        internal
+        returns (uint256 requestId)
+    {
+        return coordinator.requestRandomness{value: msg.value}(
+            numWords, cover, callbackGas, _confirmations(), msg.sender, true
+        );
+    }
+
     /// @dev Pays out this contract's credit.
     function _collect(address recipient) internal returns (uint256 amount) {
         uint256 account = uint160(address(this));
@@ -80,7 +92,7 @@ abstract contract FairbitConsumer is IFairbitConsumer {
         coordinator.cancel(requestId);
     }
 
-    /// @dev The most that a request can reserve in this block.
+    /// @dev The most that a request can reserve, in this block or the next.
     function _quote(uint256 numWords, uint256 cover, uint256 callbackGas)
         internal
         view

@@ -24,6 +24,8 @@ interface IFairbitNative {
     event RandomnessRequested(
         uint256 indexed requestId, address indexed consumer, address indexed owner
     );
+    /// @notice Follows a request's own log whenever the request makes any other.
+    event RequestAccepted(uint256 indexed requestId);
     /// @notice Words were delivered. `subId` is the account, and `success` is the callback's.
     event RandomWordsFulfilled(
         uint256 indexed requestId,
@@ -54,6 +56,18 @@ interface IFairbitNative {
     /// On the coordinator, more than 3 may cost more than this interface's `quote`.
     /// @param owner Who is credited the unspent value and any damages, and may renew or cancel.
     /// A caller that is its own owner may also spend its credit.
+    /// @param returnChange Whether to send the owner, at once and with 2,300 gas, what the value
+    /// leaves over the reserve. If it refuses, that stays as its credit.
+    function requestRandomness(
+        uint256 numWords,
+        uint256 cover,
+        uint256 callbackGasLimit,
+        uint256 confirmations,
+        address owner,
+        bool returnChange
+    ) external payable returns (uint256 requestId);
+
+    /// @notice The same, with all the change left as credit.
     function requestRandomness(
         uint256 numWords,
         uint256 cover,
@@ -81,17 +95,23 @@ interface IFairbitNative {
     function retry(uint256 requestId) external;
 
     /// @notice Moves a request from a failed or void round to an open one, under the same id.
-    /// Only its owner may, and only twice after a void round. The value goes to its account.
+    /// Only its owner may, or whom a subscription's owner names as `owner()`, and only twice after
+    /// a void round. The value goes to its account.
     function renew(uint256 requestId) external payable;
 
-    /// @notice Ends a request of a failed or void round, and frees what is unspent. Only its owner
-    /// may. A native consumer is called back with a failure.
+    /// @notice Ends a request of a failed or void round, and frees what is unspent. Whoever may renew
+    /// it may. If a contract owns its subscription, so may anyone after 30 days. A native consumer
+    /// is called back with a failure.
     function cancel(uint256 requestId) external;
 
     /// @notice Pays out from the free balance of an account that the caller owns.
     function withdraw(uint256 account, uint256 amount, address recipient) external;
 
-    /// @notice The most that a request can reserve. What it does not spend is credited back.
+    /// @notice Pays the caller all the change and damages of the native requests that it owned.
+    function withdrawCredit() external;
+
+    /// @notice The most that a request can reserve, now or after the gas price has risen by an
+    /// eighth. What it does not spend is credited back.
     function quote(uint256 numWords, uint256 cover, uint256 callbackGasLimit)
         external
         view

@@ -38,6 +38,7 @@ interface IFairbitSubscriptions {
     event SubscriptionOwnerTransferRequested(uint256 indexed subId, address owner, address to);
     event SubscriptionOwnerTransferred(uint256 indexed subId, address owner, address to);
     event SubscriptionCoverSet(uint256 indexed subId, uint256 cover);
+    event SubscriptionIdKept(uint256 indexed subId, uint256 oldId, address consumer);
 
     error IndexOutOfRange();
     error InvalidConsumer(uint256 subId, address consumer);
@@ -50,21 +51,35 @@ interface IFairbitSubscriptions {
 
     /// @notice Requests words, which the caller gets in `rawFulfillRandomWords(uint256,uint256[])`.
     /// The subscription pays in the native coin whatever `extraArgs` says. The key hash is unused.
+    /// Any value funds the subscription, with no log.
     function requestRandomWords(RandomWordsRequest calldata req)
         external
+        payable
         returns (uint256 requestId);
 
     /// @notice Opens a subscription that the caller owns.
     function createSubscription() external returns (uint256 subId);
 
+    /// @notice Opens a subscription whose owner and only consumer is the caller. It logs nothing,
+    /// so a wrapper can do it ahead of a request whose log must be the first.
+    function createOwnSubscription() external returns (uint256 subId);
+
     /// @notice Adds the value to a subscription's balance. Anyone may.
     function fundSubscriptionWithNative(uint256 subId) external payable;
 
     /// @notice Sets the cover of each later request. Zero is the least share of a round.
+    /// Its owner may, or whom that contract's `owner()` names.
     function setSubscriptionCover(uint256 subId, uint256 cover) external;
 
     /// @notice Lets `consumer`, one of at most 100, make requests that the subscription pays for.
     function addConsumer(uint256 subId, address consumer) external;
+
+    /// @notice Makes `oldId` mean `subId` when `consumer` requests, funds or reads with it. The
+    /// consumer may, or whom its `owner()` names, once it is added to `subId`.
+    function keepSubscriptionId(uint256 oldId, address consumer, uint256 subId) external;
+
+    /// @notice What `keepSubscriptionId` last set, or 0.
+    function keptSubscription(uint256 oldId, address consumer) external view returns (uint256 subId);
 
     /// @notice Undoes `addConsumer`, while no request is pending.
     function removeConsumer(uint256 subId, address consumer) external;

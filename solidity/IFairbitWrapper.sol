@@ -36,7 +36,7 @@ interface IFairbitWrapper {
     /// @notice Pays out a consumer's credit. Only the consumer may.
     function refund(address consumer, address recipient) external;
 
-    /// @notice What the caller must send with a request: the quote, less its credit.
+    /// @notice What the caller must send with a request: the quote, less its credit. Never 0.
     function calculateRequestPriceNative(uint32 callbackGasLimit, uint32 numWords)
         external
         view

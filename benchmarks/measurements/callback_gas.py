@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from benchmarks.report import PLOTS, Figure, Report, image, number, table
+from benchmarks.rigs import dice
 from benchmarks.rigs.callback_systems import BATCH, Chainlink, Deployed, Fairbit, System
 from benchmarks.rigs.table import open_table
 from fairbit.plotting import COLOURS, figure
@@ -153,7 +154,7 @@ def run() -> Report:
     rows = [*_rows(curve, ""), *_rows(found.all_different, ", all different")]
     return Report(
         "Gas for a callback, beside Chainlink",
-        METHOD,
+        METHOD + dice.METHOD,
         [
             Figure(
                 "64 requests a round, as a part of Chainlink's batched gas",
@@ -167,6 +168,7 @@ def run() -> Report:
                 "gas",
                 at_most=curve.unbatched.total - 1,
             ),
+            *dice.measure_roll(Fairbit).figures(),
         ],
         [
             table([*header, "Of unbatched", "Of batched"], rows),

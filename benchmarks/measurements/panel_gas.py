@@ -5,7 +5,8 @@ from statistics import median
 
 from benchmarks.measurements import callback_gas
 from benchmarks.report import PLOTS, Figure, Report, image, number, table
-from benchmarks.rigs.callback_systems import BATCH
+from benchmarks.rigs import dice
+from benchmarks.rigs.callback_systems import BATCH, ScriptedPanel
 from benchmarks.rigs.members import TIP, USER, Members, open_members
 from fairbit.plotting import COLOURS, figure
 
@@ -105,7 +106,7 @@ def run() -> Report:
     header = ["Gas a request", "Alone: requesting", "Answering", "Total", "Charge", "Blocks"]
     return Report(
         "A callback from a panel, beside Chainlink",
-        METHOD,
+        METHOD + dice.METHOD,
         [
             Figure("Alone", alone.total, "gas", at_most=theirs[0] - 1),
             Figure("As a part of Chainlink's gas", alone.total / theirs[0], ""),
@@ -120,6 +121,7 @@ def run() -> Report:
             Figure(
                 "The same with `--panel-confirmations 0`", instant[0].blocks, "blocks", at_most=1
             ),
+            *dice.measure_roll(ScriptedPanel).figures(),
         ],
         [
             table([*header, f"{BATCH}: total", "Charge"], rows),

@@ -83,11 +83,15 @@ class System(ABC):
     def serve(self, consumers: Sequence[Deployed]) -> None:
         """Each makes a request, and all are then answered together."""
         receipts = [self.bench.send("request", _USER, c.prepare("request")) for c in consumers]
-        requests = self._events("RandomWordsRequested", receipts)
+        self.call_back(self._events("RandomWordsRequested", receipts))
+
+    def call_back(self, requests: list[Event]) -> list[Event]:
+        """Answers these together, and returns their `RandomWordsFulfilled`."""
         # A failed callback reverts nothing, and Chainlink's batch swallows every other failure.
         done = self._events("RandomWordsFulfilled", self._answer(requests))
         if [e["requestId"] for e in done if e["success"]] != [r["requestId"] for r in requests]:
             raise AssertionError("not every request was called back")
+        return done
 
     @abstractmethod
     def _answer(self, requests: list[Event]) -> list[Receipt]: ...

@@ -8,6 +8,8 @@
 @dev Nothing here checks a range. The coordinator does, before it stores.
 """
 
+from ..service import checks
+
 IDS_A_ROUND: constant(uint256) = 1000
 MAX_ENTRIES: constant(uint256) = 256
 SLOTS: constant(uint256) = 86
@@ -67,6 +69,8 @@ lanes: HashMap[uint256, uint256]
 # For renewed requests: the id of the newest entry, and from that the request's own.
 latest: HashMap[uint256, uint256]
 origin: HashMap[uint256, uint256]
+# For rounds that were carried over: when their first registration closed.
+first_closed: HashMap[uint256, uint256]
 
 
 @internal
@@ -87,7 +91,7 @@ def set_terms(
 
 @internal
 def set_progress(round: uint256, r: Round):
-    assert r.damages <= POT, "coordinator: damages too large"
+    checks.require(r.damages <= POT, "coordinator: damages too large")
     word: uint256 = r.size | (r.delivered << 9) | (r.waiting << 18) | (r.units << 27)
     word |= (r.status << 36) | (convert(r.withheld, uint256) << 39)
     word |= (convert(r.carried, uint256) << 40) | (r.debt << 48) | (r.damages << 152)
@@ -99,7 +103,7 @@ def set_progress(round: uint256, r: Round):
 def load(round: uint256) -> Round:
     terms: uint256 = self.words[round].terms
     word: uint256 = self.words[round].progress
-    assert terms != 0, "coordinator: unknown round"
+    checks.require(terms != 0, "coordinator: unknown round")
     return Round(
         generatorId=terms >> 206,
         registrationEnd=terms & FORTY_BITS,
@@ -124,6 +128,16 @@ def confirmations(round: uint256) -> uint256:
     @dev Those of the request that opened it, on which its fee depends.
     """
     return (self.words[round].terms >> 198) & 255
+
+
+@internal
+@view
+def first_close(round: uint256) -> uint256:
+    """
+    @dev Carrying a round over does not move this, so no stranger can keep it from growing old.
+    """
+    time: uint256 = self.first_closed[round]
+    return time if time != 0 else self.words[round].terms & FORTY_BITS
 
 
 @internal
@@ -208,7 +222,9 @@ def locate(id: uint256) -> (uint256, uint256, uint256):
     entry: uint256 = 0
     if place != 0 and place <= MAX_ENTRIES:
         entry = self.entry(round, place - 1)
-    assert entry != 0 and self.own_id(round, place - 1, entry) == id, "coordinator: unknown request"
+    checks.require(
+        entry != 0 and self.own_id(round, place - 1, entry) == id, "coordinator: unknown request"
+    )
     return round, place - 1, entry
 
 

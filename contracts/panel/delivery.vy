@@ -153,6 +153,7 @@ def _fail(id: uint256, entry: uint256, status: uint256, survivors: uint256):
     """
     withheld: uint256 = records.WITHHELD if status == callbacks.PENALTY else 0
     records.store(id, entry, survivors, callbacks.FAILURE | withheld)
+    records.failed_at[id] = block.timestamp
     log RequestFailed(requestId=id)
 
 
@@ -183,7 +184,8 @@ def _answer(
     )
     unspent: uint256 = reserve.total - payment
     # The output plays no part in this, and nor does the deliverer's gas.
-    underpaid: bool = price > ((entry >> queue.PRICE_AT) & queue.MAX_PRICE) << 1
+    most_gas: uint256 = unsafe_add(c.gas, prices.rates.deliveryGas)
+    underpaid: bool = unsafe_mul(price, most_gas) > unsafe_sub(reserve.total, reserve.fee)
     heavy: bool = c.words > callbacks.FEW_WORDS or (
         c.gas > HEAVY_GAS and queue.load().tail > place + 1
     )

@@ -32,23 +32,31 @@ SURCHARGE_MULTIPLE: constant(uint256) = 4
 
 
 @external
+@payable
 def requestRandomWords(req: ICoordinator.RandomWordsRequest) -> uint256:
     """
     @notice Chainlink's request. The subscription pays in the native coin,
-            whatever `extraArgs` says, and the key hash is not used.
+            whatever `extraArgs` says, and the key hash is not used. Any value
+            funds the subscription, with no log.
     @return The request's id.
     """
-    route: uint256 = requests.admit_subscribed(req.subId, req.extraArgs)
+    account: uint256 = 0
+    route: uint256 = 0
+    account, route = requests.admit_subscribed(req.subId, req.extraArgs, msg.value)
     request: uint256 = self._draft(
         convert(req.numWords, uint256),
-        accounts.cover(req.subId),
+        accounts.cover(account),
         convert(req.callbackGasLimit, uint256),
         convert(req.requestConfirmations, uint256),
     )
-    id: uint256 = self.enter(req.subId, request | route, 0)
+    id: uint256 = 0
+    surcharge: uint256 = 0
+    id, surcharge = self.enter(account, request | route, 0)
     requests.announce_subscribed(
-        id, req.keyHash, req.subId, req.requestConfirmations, req.callbackGasLimit, req.numWords
+        id, req.keyHash, account, req.requestConfirmations, req.callbackGasLimit, req.numWords
     )
+    if surcharge != 0:
+        self.log_surcharge(id, account, surcharge)
     return id
 
 
@@ -60,6 +68,7 @@ def requestRandomness(
     callbackGasLimit: uint256,
     confirmations: uint256 = requests.CONFIRMATIONS,
     owner: address = msg.sender,
+    returnChange: bool = False,
 ) -> uint256:
     """
     @notice Requests words with no subscription. Send `quote`. The caller gets
@@ -68,12 +77,18 @@ def requestRandomness(
     @param callbackGasLimit Zero for no callback: read the words with `getWords`.
     @param owner Who is credited the unspent value and any damages, and may
            renew or cancel. A caller that is its own owner may also spend its credit.
+    @param returnChange Whether to send the owner, at once, what the value leaves over the reserve.
     @return The request's id.
     """
     n: requests.Native = requests.admit_native(owner, msg.value)
     request: uint256 = self._draft(numWords, cover, callbackGasLimit, confirmations)
-    id: uint256 = self.enter(n.account, request | n.route, msg.value)
+    id: uint256 = 0
+    surcharge: uint256 = 0
+    id, surcharge = self.enter(n.account, request | n.route, msg.value)
     requests.announce_native(n, id)
+    if surcharge != 0:
+        self.log_surcharge(id, n.account, surcharge)
+    requests.finish_native(n, returnChange)
     return id
 
 
@@ -84,18 +99,19 @@ def quote(
 ) -> uint256:
     """
     @notice The most that a request can take, now or after the gas price has risen by
-            a quarter and one more round has opened. What it does not spend is credited back.
+            an eighth and one more round has opened. What it does not spend is credited back.
     @param baseFee For callers outside a transaction, to whom some nodes show a base fee of 0.
     """
-    price: uint256 = min(prices.price(baseFee) * 5 // 4, queue.MAX_PRICE)
+    price: uint256 = min(prices.price(baseFee) * 9 // 8, queue.MAX_PRICE)
     entry: uint256 = self._draft(numWords, cover, callbackGasLimit, 0) | (price << queue.PRICE_AT)
     return prices.reserve(entry).total + prices.surcharge(entry, queue.load().rounds + 1)
 
 
 @internal
-def enter(account: uint256, request: uint256, sent: uint256) -> uint256:
+def enter(account: uint256, request: uint256, sent: uint256) -> (uint256, uint256):
     """
     @dev Queues an entry that has no price yet, and reserves the most that it can cost.
+         Returns its place, and its surcharge, which the caller logs after the request.
     """
     # Gas estimated for a used slot must still do for a fresh one. Nobody estimates a callback's.
     assert msg.gas >= prices.rates.openingGas or queue.is_locked(), "coordinator: too little gas"
@@ -109,9 +125,14 @@ def enter(account: uint256, request: uint256, sent: uint256) -> uint256:
         # Or whoever can trigger a consumer's requests could burn its whole balance.
         most: uint256 = max(SURCHARGE_MULTIPLE * reserve, sent)
         assert surcharge <= most, "panel: surcharge too large"
-        log SurchargeBurned(account=account, amount=surcharge)
     accounts.reserve(account, reserve + surcharge)
-    return place
+    return place, surcharge
+
+
+@internal
+def log_surcharge(id: uint256, account: uint256, amount: uint256):
+    log requests.RequestAccepted(requestId=id)
+    log SurchargeBurned(account=account, amount=amount)
 
 
 @internal

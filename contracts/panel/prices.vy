@@ -65,7 +65,8 @@ def price(base_fee: uint256) -> uint256:
 def reserve(entry: uint256) -> Reserve:
     """
     @dev The most that a request is charged: its fee, a post from every member, and a
-         lone delivery whose callback uses all its gas, at twice the price.
+         lone delivery whose callback uses all its gas, at 1.5 times the price.
+         Its fixed cost is counted twice, for a callback that is set aside.
     """
     price: uint256 = (entry >> queue.PRICE_AT) & queue.MAX_PRICE
     cover: uint256 = (entry >> queue.COVER_AT) & queue.COVER
@@ -73,7 +74,8 @@ def reserve(entry: uint256) -> Reserve:
     words: uint256 = unsafe_mul((entry >> queue.WORDS_AT) & queue.WORDS, rates.wordGas)
     gas: uint256 = unsafe_add((entry >> queue.GAS_AT) & queue.GAS, words)
     fee: uint256 = unsafe_add(unsafe_mul(price, rates.premiumGas), interest)
-    callback: uint256 = unsafe_mul(price, unsafe_add(gas << 1, rates.deliveryGas))
+    gas = unsafe_add(gas, gas >> 1)
+    callback: uint256 = unsafe_mul(price, unsafe_add(gas, rates.deliveryGas))
     total: uint256 = unsafe_add(unsafe_add(fee, callback), unsafe_mul(price, other_gas))
     return Reserve(total=total, fee=fee, callback=callback)
 

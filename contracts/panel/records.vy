@@ -28,6 +28,7 @@ struct Record:
 
 words: HashMap[uint256, uint256]
 seeds: HashMap[uint256, uint256]
+failed_at: HashMap[uint256, uint256]
 # For requests that were put back: their newest place, and from each such place their id.
 latest: HashMap[uint256, uint256]
 origin: HashMap[uint256, uint256]

@@ -8,6 +8,7 @@
 
 from ..service import accounts
 from ..service import callbacks
+from ..service import checks
 from ..service import requests
 from . import intake
 from . import links
@@ -41,7 +42,7 @@ def callBack(requestId: uint256) -> uint256:
     @return The bounty, which only a member is paid.
     """
     queue.load_unlocked()
-    assert self._is_set_aside(requestId), "panel: callback is not set aside"
+    checks.require(self._is_set_aside(requestId), "panel: callback is not set aside")
     return self._call_back(requestId, self._fixed_gas())
 
 
@@ -68,14 +69,14 @@ def retry(requestId: uint256):
     """
     queue.lock()
     r: records.Record = records.load(requestId)
-    assert r.state & records.CALLBACK_FAILED != 0, "coordinator: callback has not failed"
+    checks.require(r.state & records.CALLBACK_FAILED != 0, "coordinator: callback has not failed")
     records.flip(requestId, records.CALLBACK_FAILED)
     c: callbacks.Callback = self._callback(requestId, r)
     if c.status == callbacks.FAILURE:
         c.words = 0
-    else:
-        requests.log_fulfilled(requestId, c.seed, c.route.account, 0, True)
     callbacks.repeat(c, self._margin(), self._margin() + c.words * prices.rates.wordGas)
+    if c.status != callbacks.FAILURE:
+        requests.log_fulfilled(requestId, c.seed, c.route.account, 0, True)
     queue.unlock()
 
 
@@ -87,7 +88,7 @@ def requeue(requestId: uint256):
     """
     queue.load_unlocked()
     r: records.Record = self._failed(requestId)
-    assert r.survivors & ~queue.gate().lineup == 0, "panel: roster has changed"
+    checks.require(r.survivors & ~queue.gate().lineup == 0, "panel: roster has changed")
     place: uint256 = rounds.enter((r.entry & queue.REQUEST) | queue.REQUEUED)[0]
     self._note_place(requestId, r, place)
 
@@ -97,25 +98,32 @@ def requeue(requestId: uint256):
 def renew(requestId: uint256):
     """
     @notice Puts a failed request back in the queue, at today's price and on today's
-            roster. Only its owner may. The value sent goes to its account.
+            roster. Only its owner may, or whom a subscription's owner names as `owner()`.
+            The value sent goes to its account.
     """
     queue.load_unlocked()
     r: records.Record = self._failed(requestId)
-    account: uint256 = self._release(r.entry)
+    account: uint256 = self._release(r.entry, block.timestamp)
     accounts.fund(account, msg.value)
     unpriced: uint256 = r.entry & ((1 << queue.PRICE_AT) - 1)
-    self._note_place(requestId, r, intake.enter(account, unpriced | queue.REQUEUED, msg.value))
+    place: uint256 = 0
+    surcharge: uint256 = 0
+    place, surcharge = intake.enter(account, unpriced | queue.REQUEUED, msg.value)
+    self._note_place(requestId, r, place)
+    if surcharge != 0:
+        intake.log_surcharge(requestId, account, surcharge)
 
 
 @external
 def cancel(requestId: uint256):
     """
-    @notice Ends a failed request, and frees its whole reserve. Only its owner may.
+    @notice Ends a failed request, and frees its whole reserve. Whoever may renew it may.
+            If a contract owns its subscription, so may anyone, 30 days after it failed.
             A native consumer is called back with a failure.
     """
     queue.lock()
     r: records.Record = self._failed(requestId)
-    self._release(r.entry)
+    self._release(r.entry, records.failed_at[requestId])
     records.flip(requestId, records.CANCELLED)
     log requests.RequestCancelled(requestId=requestId)
     c: callbacks.Callback = self._callback(requestId, r)
@@ -164,18 +172,18 @@ def _call_back(id: uint256, fixed: uint256) -> uint256:
 @view
 def _failed(id: uint256) -> records.Record:
     r: records.Record = records.load(id)
-    assert r.state & records.CANCELLED == 0, "coordinator: already cancelled"
-    assert r.state & records.STATUS == callbacks.FAILURE, "panel: request has not failed"
+    checks.require(r.state & records.CANCELLED == 0, "coordinator: already cancelled")
+    checks.require(r.state & records.STATUS == callbacks.FAILURE, "panel: request has not failed")
     return r
 
 
 @internal
-def _release(entry: uint256) -> uint256:
+def _release(entry: uint256, unanswered_since: uint256) -> uint256:
     """
-    @dev Gives the caller's account its reserve back, and returns that account.
+    @dev Gives an account its reserve back, if the caller may decide so, and returns it.
     """
     account: uint256 = accounts.routes[entry & queue.ROUTE].account
-    requests.require_owner(account)
+    requests.require_decider(account, unanswered_since)
     accounts.release(account, prices.reserve(entry).total)
     return account
 

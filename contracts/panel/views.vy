@@ -8,6 +8,7 @@
 from ..interfaces import ICoordinator
 from ..service import accounts
 from ..service import callbacks
+from ..service import checks
 from . import links
 from . import queue
 from . import records
@@ -134,8 +135,8 @@ def getWords(requestId: uint256) -> DynArray[uint256, callbacks.MAX_WORDS]:
             seed is in `RandomWordsFulfilled`.
     """
     s: Standing = self._standing(requestId)
-    assert self._has_output(s.state), "coordinator: request has no words"
-    assert s.entry != 0, "panel: words are only in the logs"
+    checks.require(self._has_output(s.state), "coordinator: request has no words")
+    checks.require(s.entry != 0, "panel: words are only in the logs")
     return callbacks.words(records.seeds[requestId], (s.entry >> queue.WORDS_AT) & queue.WORDS)
 
 
@@ -145,7 +146,7 @@ def idsAt(first: uint256, count: uint256) -> DynArray[uint256, MAX_SCAN]:
     """
     @notice The requests that took `count` places from `first`.
     """
-    assert count <= MAX_SCAN, "coordinator: scan too long"
+    checks.require(count <= MAX_SCAN, "coordinator: scan too long")
     ids: DynArray[uint256, MAX_SCAN] = []
     for place: uint256 in range(first, first + count, bound=MAX_SCAN):
         ids.append(self._id_at(place))
@@ -159,7 +160,7 @@ def unfinishedRequests(first: uint256, count: uint256) -> DynArray[uint256, MAX_
     @notice Among the requests that took `count` places from `first`, those that have
             failed and are not cancelled, and those whose callback is set aside or has failed.
     """
-    assert count <= MAX_SCAN, "coordinator: scan too long"
+    checks.require(count <= MAX_SCAN, "coordinator: scan too long")
     ids: DynArray[uint256, MAX_SCAN] = []
     for place: uint256 in range(first, first + count, bound=MAX_SCAN):
         id: uint256 = self._id_at(place)
@@ -174,7 +175,7 @@ def unfinishedRequests(first: uint256, count: uint256) -> DynArray[uint256, MAX_
 @view
 def _standing(id: uint256) -> Standing:
     q: queue.Queue = queue.load()
-    assert self._exists(id, q.tail), "coordinator: unknown request"
+    checks.require(self._exists(id, q.tail), "coordinator: unknown request")
     place: uint256 = max(records.latest[id], id)
     r: records.Record = records.load(id)
     if place >= q.head:
@@ -183,7 +184,7 @@ def _standing(id: uint256) -> Standing:
         r.survivors = queue.lineup(slot, queue.index(slot)) & queue.MEMBERS & ~q.struck
     elif r.entry == 0:
         # A delivery's places leave the queue before they are answered, and get their records.
-        assert not q.locked or place + terms.MAX_ROUND < q.head, "panel: inside a callback"
+        checks.require(not q.locked or place + terms.MAX_ROUND < q.head, "panel: inside a callback")
         r.state = callbacks.SUCCESS
     return Standing(place=place, entry=r.entry, roster=r.survivors, state=r.state)
 

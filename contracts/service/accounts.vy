@@ -7,6 +7,8 @@
         subscription's id, which is always too large to be an address.
 """
 
+from . import checks
+
 MAX_FUNDS: constant(uint256) = 2**96 - 1
 MAX_COVER: constant(uint256) = 2**88 - 1
 MAX_PENDING: constant(uint256) = 2**24 - 1
@@ -36,7 +38,7 @@ route_count: uint256
 
 @internal
 def fund(account: uint256, amount: uint256):
-    assert self.free(account) + amount <= MAX_FUNDS, "coordinator: balance too large"
+    checks.require(self.free(account) + amount <= MAX_FUNDS, "coordinator: balance too large")
     self.credit(account, amount)
 
 
@@ -48,7 +50,7 @@ def credit(account: uint256, amount: uint256):
 @internal
 def charge(account: uint256, amount: uint256):
     """
-    @dev Takes back part of what was just released.
+    @dev Takes back part of what was just credited.
     """
     self.words[account] -= amount * ONE_WEI
 
@@ -79,14 +81,26 @@ def withdraw(account: uint256, amount: uint256, recipient: address):
 
 @internal
 def pay(recipient: address, amount: uint256):
-    assert recipient != empty(address), "coordinator: recipient is zero"
+    checks.require(recipient != empty(address), "coordinator: recipient is zero")
     if amount != 0 and not raw_call(recipient, b"", value=amount, revert_on_failure=False):
         raw_revert(method_id("FailedToSendNative()"))
 
 
 @internal
+def offer(owner: address, amount: uint256):
+    """
+    @dev Sends an owner part of its free balance, which stays as credit if it is refused. The
+         consumer has yet to note its request, so the owner gets too little gas to write any state.
+    """
+    account: uint256 = convert(owner, uint256)
+    self.charge(account, amount)
+    if not raw_call(owner, b"", value=amount, gas=0, revert_on_failure=False):
+        self.credit(account, amount)
+
+
+@internal
 def set_cover(account: uint256, amount: uint256):
-    assert amount <= MAX_COVER, "coordinator: cover too large"
+    checks.require(amount <= MAX_COVER, "coordinator: cover too large")
     self.words[account] = (self.words[account] & ~(MAX_COVER << COVER_AT)) | (amount << COVER_AT)
 
 

@@ -6,6 +6,7 @@
 """
 
 from . import accounts
+from . import checks
 
 PENDING: constant(uint256) = 0
 SUCCESS: constant(uint256) = 1
@@ -84,7 +85,7 @@ def repeat(c: Callback, margin: uint256, own_gas: uint256):
     kept: uint256 = (msg.gas >> 5) + 2 * own_gas
     again.gas = max(max(msg.gas, kept) - kept, c.gas)
     success: bool = self.call(again, margin)[0]
-    assert success, "coordinator: callback failed"
+    checks.require(success, "coordinator: callback failed")
 
 
 @internal
@@ -116,7 +117,7 @@ def require_direct_call():
     """
     @dev After a failure. Reverting keeps the callback, and its reserve, for another deliverer.
     """
-    assert self.is_direct_call(), "coordinator: callback failed under a contract"
+    checks.require(self.is_direct_call(), "coordinator: callback failed under a contract")
 
 
 @internal

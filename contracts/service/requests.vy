@@ -5,10 +5,15 @@
 @license MIT
 @notice Its limits, errors and events, and who may make and pay for it. They are
         the same on the coordinator and on a panel.
+@dev A request to Chainlink makes one log, so consumers' tests read the id from the first
+     log, or from the second's first topic, where their own event has it. So a request is
+     announced before anything else is logged, and `RequestAccepted` heads any other logs.
 """
 
 from . import accounts
 from . import callbacks
+from . import checks
+from . import owners
 from . import subscriptions
 
 uses: accounts
@@ -44,6 +49,10 @@ event RandomnessRequested:
     owner: indexed(address)
 
 
+event RequestAccepted:
+    requestId: indexed(uint256)
+
+
 event DamagesPaid:
     requestId: indexed(uint256)
     amount: uint256
@@ -65,6 +74,7 @@ event Withdrawn:
 
 # A native request that is being made.
 struct Native:
+    owner: address
     account: uint256
     route: uint256
     before: uint256  # the account's free balance, without the value sent
@@ -88,9 +98,17 @@ def withdraw(account: uint256, amount: uint256, recipient: address):
     @notice Pays out from an account's free balance, even while requests are pending.
     @param account The caller's address as a number, or a subscription that it owns.
     """
-    self.require_owner(account)
-    log Withdrawn(account=account, amount=amount)
-    accounts.withdraw(account, amount, recipient)
+    self._require_owner(account)
+    self._withdraw(account, amount, recipient)
+
+
+@external
+def withdrawCredit():
+    """
+    @notice Pays the caller all the change and damages of the native requests that it owned.
+    """
+    account: uint256 = convert(msg.sender, uint256)
+    self._withdraw(account, accounts.free(account), msg.sender)
 
 
 @external
@@ -103,16 +121,21 @@ def getAccount(account: uint256) -> (uint256, uint256, uint256):
 
 
 @internal
-@view
-def admit_subscribed(subscription: uint256, extra: Bytes[128]) -> uint256:
+def admit_subscribed(named: uint256, extra: Bytes[128], payment: uint256) -> (uint256, uint256):
     """
-    @dev Returns the caller's route.
+    @dev Returns the subscription that pays, and the caller's route.
     """
-    route: uint256 = subscriptions.allowed_route(subscription, msg.sender)
+    subscription: uint256 = named
+    route: uint256 = accounts.links[named][msg.sender] ^ accounts.ALLOWED
+    if route >= accounts.ALLOWED:
+        subscription = subscriptions.meant_by(named)
+        route = subscriptions.allowed_route(subscription, msg.sender)
+    if payment != 0:
+        accounts.fund(subscription, payment)
     if len(extra) != 0:
         if len(extra) < 36 or convert(slice(extra, 0, 4), bytes4) != EXTRA_ARGS_TAG:
             raw_revert(method_id("InvalidExtraArgsTag()"))
-    return route
+    return subscription, route
 
 
 @internal
@@ -139,22 +162,30 @@ def announce_subscribed(
 
 @internal
 def admit_native(owner: address, payment: uint256) -> Native:
-    assert owner != empty(address), "coordinator: owner is zero"
+    checks.require(owner != empty(address), "coordinator: owner is zero")
     account: uint256 = convert(owner, uint256)
     before: uint256 = accounts.free(account)
     accounts.fund(account, payment)
-    return Native(account=account, route=accounts.route(account, msg.sender), before=before)
+    route: uint256 = accounts.route(account, msg.sender)
+    return Native(owner=owner, account=account, route=route, before=before)
 
 
 @internal
 def announce_native(n: Native, id: uint256):
+    log RandomnessRequested(requestId=id, consumer=msg.sender, owner=n.owner)
+
+
+@internal
+def finish_native(n: Native, return_change: bool):
     """
-    @dev Refuses a request that has spent another's credit.
+    @dev Refuses a request that has spent another's credit. It comes last, since it may call out.
     """
-    owner: address = convert(n.account, address)
-    if owner != msg.sender and accounts.free(n.account) < n.before:
-        raw_revert(method_id("InsufficientBalance()"))
-    log RandomnessRequested(requestId=id, consumer=msg.sender, owner=owner)
+    free: uint256 = accounts.free(n.account)
+    if free < n.before:
+        if n.owner != msg.sender:
+            raw_revert(method_id("InsufficientBalance()"))
+    elif return_change:
+        accounts.offer(n.owner, free - n.before)
 
 
 @internal
@@ -210,8 +241,30 @@ def log_fulfilled(id: uint256, seed: uint256, account: uint256, payment: uint256
 
 @internal
 @view
-def require_owner(account: uint256):
+def require_decider(account: uint256, unanswered_since: uint256):
+    """
+    @dev For what follows a request with no output. A contract may have neither a call for this
+         nor an `owner()`, and could then never close its subscription.
+    @param unanswered_since For a cancellation. For a renewal it is now: no stranger may renew.
+    """
+    if not accounts.is_subscription(account):
+        self._require_owner(account)
+    elif not (
+        owners.is_abandoned(unanswered_since) and subscriptions.owner_of(account).is_contract
+    ):
+        subscriptions.require_decider(account)
+
+
+@internal
+@view
+def _require_owner(account: uint256):
     if accounts.is_subscription(account):
         subscriptions.require_owner(account)
     else:
-        assert account == convert(msg.sender, uint256), "coordinator: not the owner"
+        checks.require(account == convert(msg.sender, uint256), "coordinator: not the owner")
+
+
+@internal
+def _withdraw(account: uint256, amount: uint256, recipient: address):
+    log Withdrawn(account=account, amount=amount)
+    accounts.withdraw(account, amount, recipient)

@@ -5,9 +5,12 @@
 @license MIT
 @notice The calls, events and errors of Chainlink's `IVRFSubscriptionV2Plus`,
         in the native coin alone, with a cover and partial withdrawals added.
+        A consumer may also go on using the id that it had at another coordinator.
 """
 
 from . import accounts
+from . import checks
+from . import owners
 
 uses: accounts
 
@@ -57,6 +60,12 @@ event SubscriptionCoverSet:
     cover: uint256
 
 
+event SubscriptionIdKept:
+    subId: indexed(uint256)
+    oldId: uint256
+    consumer: address
+
+
 struct Subscription:
     owner: address
     successor: address
@@ -71,23 +80,28 @@ all: HashMap[uint256, Subscription]
 created_by: HashMap[address, uint256]
 active: HashMap[uint256, uint256]
 active_count: uint256
+# By old id and consumer: the subscription that this consumer means by it.
+keptSubscription: public(HashMap[uint256, HashMap[address, uint256]])
 
 
 @external
 def createSubscription() -> uint256:
     """
     @notice Opens a subscription that the caller owns.
-    @dev The id depends on the owner, so a reorg cannot give a funded id to another.
     """
-    nonce: uint256 = self.created_by[msg.sender]
-    self.created_by[msg.sender] = nonce + 1
-    id: uint256 = convert(keccak256(abi_encode(msg.sender, nonce, self, chain.id)), uint256)
-    id |= 1 << 255
-    place: uint256 = self.active_count
-    self.active_count = place + 1
-    self._place(id, place)
-    self.all[id].owner = msg.sender
+    id: uint256 = self._create()
     log SubscriptionCreated(subId=id, owner=msg.sender)
+    return id
+
+
+@external
+def createOwnSubscription() -> uint256:
+    """
+    @notice Opens a subscription whose owner and only consumer is the caller. It logs
+            nothing, so a wrapper can do it ahead of a request whose log must be the first.
+    """
+    id: uint256 = self._create()
+    self._allow(id, msg.sender)
     return id
 
 
@@ -97,11 +111,12 @@ def fundSubscriptionWithNative(subId: uint256):
     """
     @notice Adds the value sent to a subscription's balance. Anyone may.
     """
-    self.owner_of(subId)
-    before: uint256 = accounts.free(subId)
-    accounts.fund(subId, msg.value)
+    id: uint256 = self.meant_by(subId)
+    self.owner_of(id)
+    before: uint256 = accounts.free(id)
+    accounts.fund(id, msg.value)
     log SubscriptionFundedWithNative(
-        subId=subId, oldNativeBalance=before, newNativeBalance=before + msg.value
+        subId=id, oldNativeBalance=before, newNativeBalance=before + msg.value
     )
 
 
@@ -109,8 +124,9 @@ def fundSubscriptionWithNative(subId: uint256):
 def setSubscriptionCover(subId: uint256, cover: uint256):
     """
     @notice Sets the cover of each later request. Zero is the least share of a round.
+            Its owner may, or whom that contract's `owner()` names.
     """
-    self.require_owner(subId)
+    self.require_decider(subId)
     accounts.set_cover(subId, cover)
     log SubscriptionCoverSet(subId=subId, cover=cover)
 
@@ -125,10 +141,20 @@ def addConsumer(subId: uint256, consumer: address):
         return
     if len(self.all[subId].consumers) == MOST_CONSUMERS:
         raw_revert(method_id("TooManyConsumers()"))
-    route: uint256 = accounts.route(subId, consumer)
-    accounts.links[subId][consumer] = route | accounts.ALLOWED
-    self.all[subId].consumers.append(consumer)
+    self._allow(subId, consumer)
     log SubscriptionConsumerAdded(subId=subId, consumer=consumer)
+
+
+@external
+def keepSubscriptionId(oldId: uint256, consumer: address, subId: uint256):
+    """
+    @notice Makes `oldId` mean `subId` when `consumer` requests, funds or reads with it.
+            The consumer may, or whom its `owner()` names, once it is added to `subId`.
+    """
+    checks.require(owners.speaks_for(consumer), "coordinator: not the consumer or its owner")
+    self.allowed_route(subId, consumer)
+    self.keptSubscription[oldId][consumer] = subId
+    log SubscriptionIdKept(subId=subId, oldId=oldId, consumer=consumer)
 
 
 @external
@@ -197,9 +223,10 @@ def getSubscription(
     @return The LINK balance (always 0), the balance that no request has
             reserved, the number of requests, the owner and the consumers.
     """
-    owner: address = self.owner_of(subId)
-    free: uint96 = convert(min(accounts.free(subId), accounts.MAX_FUNDS), uint96)
-    return 0, free, convert(accounts.requests(subId), uint64), owner, self.all[subId].consumers
+    id: uint256 = self.meant_by(subId)
+    owner: address = self.owner_of(id)
+    free: uint96 = convert(min(accounts.free(id), accounts.MAX_FUNDS), uint96)
+    return 0, free, convert(accounts.requests(id), uint64), owner, self.all[id].consumers
 
 
 @external
@@ -208,7 +235,7 @@ def pendingRequestExists(subId: uint256) -> bool:
     """
     @notice Whether any request still holds a reserve of this subscription.
     """
-    return accounts.pending(subId) != 0
+    return accounts.pending(self.meant_by(subId)) != 0
 
 
 @external
@@ -226,6 +253,22 @@ def getActiveSubscriptionIds(startIndex: uint256, maxCount: uint256) -> DynArray
     for offset: uint256 in range(count, bound=MAX_PAGE):
         ids.append(self.active[startIndex + offset])
     return ids
+
+
+@internal
+@view
+def meant_by(id: uint256) -> uint256:
+    """
+    @dev What the caller means by an id. A kept id never hides an open subscription. It is
+         refused once the caller is off its subscription, so that it funds none that it cannot use.
+    """
+    if self.all[id].owner != empty(address):
+        return id
+    kept: uint256 = self.keptSubscription[id][msg.sender]
+    if kept == 0:
+        return id
+    self.allowed_route(kept, msg.sender)
+    return kept
 
 
 @internal
@@ -254,7 +297,24 @@ def owner_of(id: uint256) -> address:
 def require_owner(id: uint256):
     owner: address = self.owner_of(id)
     if msg.sender != owner:
-        raw_revert(abi_encode(owner, method_id=method_id("MustBeSubOwner(address)")))
+        self._refuse_all_but(owner)
+
+
+@internal
+@view
+def require_decider(id: uint256):
+    """
+    @dev For decisions that pay nothing out.
+    """
+    owner: address = self.owner_of(id)
+    if not owners.speaks_for(owner):
+        self._refuse_all_but(owner)
+
+
+@internal
+@pure
+def _refuse_all_but(owner: address):
+    raw_revert(abi_encode(owner, method_id=method_id("MustBeSubOwner(address)")))
 
 
 @internal
@@ -263,6 +323,29 @@ def _require_idle_owner(id: uint256):
     self.require_owner(id)
     if accounts.pending(id) != 0:
         raw_revert(method_id("PendingRequestExists()"))
+
+
+@internal
+def _create() -> uint256:
+    """
+    @dev The id depends on the owner, so a reorg cannot give a funded id to another.
+    """
+    nonce: uint256 = self.created_by[msg.sender]
+    self.created_by[msg.sender] = nonce + 1
+    id: uint256 = convert(keccak256(abi_encode(msg.sender, nonce, self, chain.id)), uint256)
+    id |= 1 << 255
+    place: uint256 = self.active_count
+    self.active_count = place + 1
+    self._place(id, place)
+    self.all[id].owner = msg.sender
+    return id
+
+
+@internal
+def _allow(id: uint256, consumer: address):
+    route: uint256 = accounts.route(id, consumer)
+    accounts.links[id][consumer] = route | accounts.ALLOWED
+    self.all[id].consumers.append(consumer)
 
 
 @internal

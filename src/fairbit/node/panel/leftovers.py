@@ -23,7 +23,7 @@ _REQUEUES_A_CYCLE = 4
 def can_move(standing: Standing, state: Snapshot, price: int) -> bool:
     """Whether anything can be done for the request at today's gas price. Pure."""
     if standing.set_aside and standing.entry is not None:
-        return price <= 2 * standing.entry.price
+        return 2 * price <= 3 * standing.entry.price
     return state.can_requeue(standing)
 
 

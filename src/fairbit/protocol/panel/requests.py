@@ -134,8 +134,7 @@ class Requests:
     def _enter(self, request: Request, now: int, sent: int) -> int:
         rates, terms, price = self.rates, self.rounds.terms, request.price
         surcharge = rates.surcharge(terms, price, request.cover, len(self.rounds.queue))
-        request.held = rates.fee(price, request.cover) + self._for_callback(request)
-        request.held += rates.for_the_rest(price, len(terms.members))
+        request.held = rates.fee(price, request.cover) + self._for_gas(request)
         self.rounds.check_entry(request.cover, now)
         if surcharge > max(SURCHARGE_MULTIPLE * request.held, sent):
             raise refusals.SurchargeTooLarge(surcharge)
@@ -158,7 +157,8 @@ class Requests:
 
     def _is_set_aside(self, request: Request, place: int, base_fee: int) -> bool:
         """The output plays no part in this."""
-        underpaid = self.rates.price(base_fee) > 2 * request.price
+        most_cost = self.rates.price(base_fee) * (request.callback_gas + self.rates.delivery_gas)
+        underpaid = most_cost > self._for_gas(request)
         holds_others_up = request.callback_gas > HEAVY_GAS and self.rounds.tail > place + 1
         heavy = holds_others_up or request.words > FEW_WORDS
         return request.callback_gas > 0 and (heavy or underpaid)
@@ -171,6 +171,11 @@ class Requests:
             self.rounds.members[payee].earnings += bounty
             unspent -= bounty
         self.credit[request.account] += unspent
+
+    def _for_gas(self, request: Request) -> int:
+        """All of its reserve but the fee."""
+        rest = self.rates.for_the_rest(request.price, len(self.rounds.terms.members))
+        return rest + self._for_callback(request)
 
     def _for_callback(self, request: Request) -> int:
         return self.rates.for_callback(request.price, request.callback_gas, request.words)

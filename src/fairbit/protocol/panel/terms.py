@@ -82,7 +82,7 @@ class PanelRates:
 
     def for_callback(self, price: int, callback_gas: int, words: int) -> int:
         """The part of a reserve that stays held while the callback is set aside."""
-        return price * (2 * (callback_gas + words * self.word_gas) + self.delivery_gas)
+        return price * ((callback_gas + words * self.word_gas) * 3 // 2 + self.delivery_gas)
 
     def for_the_rest(self, price: int, members: int) -> int:
         """With the fee and `for_callback`, this makes the reserve."""
