@@ -1,6 +1,7 @@
-"""Solidity contracts beside a real deployment, driven through web3.py by unlocked accounts."""
+"""Solidity contracts beside a deployment or a mock, driven through web3.py by unlocked accounts."""
 
 from eth_utils import collapse_if_tuple, keccak, to_checksum_address
+from requests import Session
 from web3 import HTTPProvider, Web3
 from web3.exceptions import ContractCustomError, ContractLogicError
 from web3.logs import DISCARD
@@ -14,10 +15,11 @@ OWNER, STRANGER, WITNESS, PLAYER, CHEAT = PEOPLE = [
     to_checksum_address(bytes([n]) * 20) for n in range(0xA1, 0xA6)
 ]
 OUTPUT = 2**255 + 19
+PANEL_COVER, PANEL_CONFIRMATIONS = 256 * ETHER, 200
 
 
 def built():
-    return compile_solidity("fairbit/tests/solidity/Consumers.sol")
+    return compile_solidity("fairbit/tests/solidity/Stand.sol")
 
 
 def events(contract, name, receipt):
@@ -30,9 +32,14 @@ def signature(entry):
 
 
 class Stand:
+    on_panel = False
+
     def __init__(self, net):
         self.net = net
-        self.web3 = Web3(HTTPProvider(net.url))
+        session = Session()
+        # Looking for a proxy would take a fifth of each request's time.
+        session.trust_env = False
+        self.web3 = Web3(HTTPProvider(net.url, session=session))
         # Each would cost several requests a call, for names and defaults that no test uses.
         for layer in ("ens_name_to_address", "gas_price_strategy", "validation"):
             self.web3.middleware_onion.remove(layer)
@@ -94,21 +101,38 @@ class Stand:
 
     def answer(self, request_id, withholds=()):
         """Plays a request's round and delivers it."""
+        return self.send(self.delivery(request_id, withholds), STRANGER)
+
+    def delivery(self, request_id, withholds=()):
+        """Plays a request's round, and returns the call that calls its consumer back."""
         round_ = self.play(request_id, withholds=withholds)
-        return self.send(self.coordinator.functions.deliver(round_, 256, STRANGER), STRANGER)
+        return self.coordinator.functions.deliver(round_, 256, STRANGER)
+
+    def fail(self, request_id, withholders):
+        self.play(request_id, reveals=(), withholds=[CHEAT, PLAYER][:withholders])
+
+    def make_void(self, request_id):
+        self.play(request_id, reveals=[PLAYER])
+
+    def carrying(self, request_id):
+        """The call by which a stranger has a failed request played again."""
+        calls = self.coordinator.functions
+        return calls.carryOver(calls.getRequest(request_id).call().round)
 
 
 class PanelStand(Stand):
     """The same with a panel as the coordinator. Member 0 plays `OUTPUT`, and member 1 zero."""
+
+    on_panel = True
 
     def __init__(self, net):
         super().__init__(net)
         self.panel = panel = ScriptedPanel(
             net,
             2,
-            256 * ETHER,
+            PANEL_COVER,
             secret=lambda member, *_: (0 if member else OUTPUT).to_bytes(32),
-            confirmations=200,
+            confirmations=PANEL_CONFIRMATIONS,
         ).seat()
         self.coordinator = self.at(panel.deployment.panel, built()["IFairbitPanel"].abi)
         self.wrapper = self.at(panel.deployment.panel_wrapper, built()["IFairbitWrapper"].abi)
@@ -121,3 +145,53 @@ class PanelStand(Stand):
         if events(self.coordinator, "CallbackSetAside", receipt):
             return self.send(self.coordinator.functions.callBack(request_id), STRANGER)
         return receipt
+
+    def delivery(self, request_id):
+        """For a callback that fails, which a deliverer with code then sets aside."""
+        courier = self.panel.account("courier")
+        self.net.rpc("anvil_setCode", courier, "0x00")
+        self.panel.send(courier, self.panel.delivery())
+        return self.coordinator.functions.callBack(request_id)
+
+    def fail(self, request_id, withholders):
+        """Only both can make it fail."""
+        self.panel.withhold(*range(withholders))
+        self.panel.deliver()
+        self.panel.seat()
+
+    def carrying(self, request_id):
+        return self.coordinator.functions.requeue(request_id)
+
+
+class MockStand(Stand):
+    """The same with the mocks, which imitate what `real` has."""
+
+    def __init__(self, real):
+        super().__init__(real.net)
+        self.on_panel = real.on_panel
+        self.coordinator = mock = self.deploy(built()["MockFairbitCoordinator"], sender=WITNESS)
+        self.wrapper = self.deploy(built()["MockFairbitWrapper"], mock.address, sender=WITNESS)
+        self.controls = mock.functions
+        if real.on_panel:
+            self.send(self.controls.imitatePanel(PANEL_COVER, PANEL_CONFIRMATIONS), WITNESS)
+
+    def answer(self, request_id, withholds=()):
+        if not withholds:
+            return super().answer(request_id)
+        damages = self._damages(request_id, len(withholds))
+        return self.send(self.controls.penalize(request_id, OUTPUT), STRANGER, damages)
+
+    def delivery(self, request_id, withholds=()):
+        return self.controls.succeed(request_id, OUTPUT)
+
+    def fail(self, request_id, withholders):
+        self.send(self.controls.fail(request_id), STRANGER, self._damages(request_id, withholders))
+
+    def make_void(self, request_id):
+        self.send(self.controls.makeVoid(request_id), STRANGER)
+
+    def carrying(self, request_id):
+        return self.controls.carryRequestOver(request_id)
+
+    def _damages(self, request_id, withholders):
+        return self.controls.getRequest(request_id).call().cover * withholders

@@ -14,7 +14,8 @@ TAG = bytes.fromhex("92fd1338")
 NATIVE, LINK = TAG + (1).to_bytes(32), TAG + bytes(32)
 KEY_HASH = b"k" * 32
 
-pytestmark = pytest.mark.parametrize("stand", ["coordinator", "panel"], indirect=True)
+STANDS = ["coordinator", "panel", "mock coordinator"]
+pytestmark = pytest.mark.parametrize("stand", STANDS, indirect=True)
 
 
 class Subscription:

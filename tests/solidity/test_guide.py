@@ -1,13 +1,8 @@
-"""Runs the code blocks of the integration guide, as a developer would."""
+"""Runs the code blocks of the guides for consumers, as a developer would."""
 
 import json
-import os
-import re
 import shlex
-import shutil
-import subprocess
 import sys
-import tarfile
 from pathlib import Path
 from string import Template
 
@@ -15,40 +10,14 @@ import pytest
 
 from fairbit import Deployment
 from fairbit.artifacts.loader import Artifact
-from tests.rigs.solidity import HARDHAT, HARDHAT_ENVIRONMENT, SOLC, TOOLS, compile_solidity
-from tests.rigs.testnet import ETHER, ROOT, tool, wait_until
+from tests.rigs.solidity import HARDHAT, TOOLS, compile_solidity
+from tests.rigs.testnet import ETHER, wait_until
+from tests.solidity.projects import COMMANDS, FILES, borrow, forge, run, sides, write
 from tests.solidity.stand import CHEAT, OWNER, PLAYER, built, events
 
-GUIDE = (ROOT / "docs/integration.md").read_text()
-BLOCKS = re.findall(r"^```(\w*)\n(.*?)^```$", GUIDE, re.MULTILINE | re.DOTALL)
-FILES = {code.split()[1]: code for language, code in BLOCKS if language != "sh"}
-DEV, SUBMODULE, NPM_INSTALL, RENEW, CANCEL, CREATE, MIGRATE = (
-    code for language, code in BLOCKS if language == "sh"
-)
-ENVIRONMENT = HARDHAT_ENVIRONMENT | {
-    "npm_config_offline": "true",
-    "npm_config_audit": "false",
-    # The repository that stands in for Fairbit's is a local one.
-    "GIT_ALLOW_PROTOCOL": "file",
-}
-
-
-def run(folder, *command, **variables):
-    done = subprocess.run(
-        command,
-        cwd=folder,
-        env=os.environ | ENVIRONMENT | variables,
-        capture_output=True,
-        text=True,
-    )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def write(folder, *paths):
-    for path in map(folder.joinpath, paths):
-        path.parent.mkdir(exist_ok=True)
-        path.write_text(FILES[path.name])
+(DEV,) = COMMANDS["dev"]
+SUBMODULE, NPM_INSTALL, RENEW, CANCEL = COMMANDS["integration"]
+CREATE, MIGRATE, KEEP, COVER_DIRECT, COVER_ENTROPY = COMMANDS["migrating"]
 
 
 def commands(block, **variables):
@@ -64,33 +33,14 @@ def fairbit(net, block, **variables):
     return outcome.json
 
 
-@pytest.fixture(scope="session")
-def repository(tmp_path_factory):
-    """The work tree as one commit."""
-    folder = tmp_path_factory.mktemp("fairbit")
-    for name in run(ROOT, "git", "ls-files", "-z", "-co", "--exclude-standard").split("\0"):
-        if (ROOT / name).is_file():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy(ROOT / name, folder / name)
-    run(folder, "git", "init")
-    run(folder, "git", "add", ".")
-    identity = ("-c", "user.name=test", "-c", "user.email=test@example.com")
-    run(folder, "git", *identity, "-c", "commit.gpgsign=false", "commit", "-m", "Fairbit")
-    return folder
-
-
-@pytest.fixture(scope="session")
-def tarball(tmp_path_factory, repository):
-    folder = tmp_path_factory.mktemp("tarball")
-    return folder / run(repository, "npm", "pack", "--pack-destination", folder).split()[-1]
-
-
 def from_the_guide():
     covered = "contract Sample is Covered { constructor(address w) Covered(w, 7) {}"
     covered += " function fulfillRandomWords(uint256, uint256[] memory) internal override {} }"
     # One compilation, which may name a licence only once.
     rest = FILES["Covered.sol"].split("pragma solidity ^0.8.4;")[1]
-    return compile_solidity("fairbit/Guide.sol", FILES["Dice.sol"] + rest + covered)
+    old, new = sides(FILES["Coin.sol"])
+    coins = old.replace("contract Coin", "contract OldCoin") + new
+    return compile_solidity("fairbit/Guide.sol", FILES["Dice.sol"] + rest + covered + coins)
 
 
 @pytest.fixture(scope="session", params=["solidity", "vyper"])
@@ -110,44 +60,26 @@ def roll(stand, dice, player=OWNER):
     return events(stand.coordinator, "RandomnessRequested", receipt)[0]["requestId"]
 
 
-def test_every_file_of_the_guide_is_run_here():
-    source = Path(__file__).read_text()
+def test_every_file_of_the_guides_is_run():
+    source = "".join(path.read_text() for path in Path(__file__).parent.glob("test_*.py"))
     assert [name for name in FILES if f'{name}"' not in source] == []
 
 
-def test_the_tarball_holds_the_kit_and_no_other_code(tarball):
-    with tarfile.open(tarball) as archive:
-        names = {name.removeprefix("package/") for name in archive.getnames()}
-    kit = {path.relative_to(ROOT).as_posix() for path in (ROOT / "solidity").rglob("*.sol")}
-    assert names == kit | {"package.json", "LICENSE", "README.md"}
-
-
-@pytest.mark.parametrize("source", ["git", "tarball"])
-def test_a_foundry_project(tmp_path, repository, tarball, source):
+def test_a_foundry_project(tmp_path, repository):
     run(tmp_path, "git", "init")
-    if source == "git":
-        run(tmp_path, "sh", "-ec", SUBMODULE, FAIRBIT=repository.as_uri())
-    else:
-        (tmp_path / "package.json").write_text("{}")
-        run(tmp_path, "npm", "install", tarball)
-        (tmp_path / "remappings.txt").write_text("fairbit/=node_modules/fairbit/\n")
-    (tmp_path / "foundry.toml").write_text("[profile.default]\n")
+    run(tmp_path, "sh", "-ec", SUBMODULE, FAIRBIT=repository.as_uri())
     write(tmp_path, "src/Dice.sol", "test/Dice.t.sol")
 
-    report = run(tmp_path, tool("forge"), "test", "--offline", "--use", SOLC)
+    report = forge(tmp_path, "test")
 
     assert "3 tests passed, 0 failed" in report
 
 
-@pytest.mark.parametrize("source", ["git", "tarball"])
-def test_a_hardhat_project(tmp_path, repository, tarball, source):
+def test_a_hardhat_project(tmp_path, repository):
+    """npm packs what it takes from git, so this is also how a tarball installs."""
     (tmp_path / "package.json").write_text("{}")
-    if source == "git":
-        run(tmp_path, "sh", "-ec", NPM_INSTALL, FAIRBIT=repository.as_uri())
-    else:
-        run(tmp_path, "npm", "install", tarball)
-    for package in ("hardhat", "@nomicfoundation"):
-        (tmp_path / "node_modules" / package).symlink_to(TOOLS / "node_modules" / package)
+    run(tmp_path, "sh", "-ec", NPM_INSTALL, FAIRBIT=repository.as_uri())
+    borrow(tmp_path, "hardhat", "@nomicfoundation")
     (tmp_path / "hardhat.config.js").write_text(
         'require("@nomicfoundation/hardhat-ethers");\n'
         f'module.exports = require("{TOOLS / "hardhat.config.js"}");\n'
@@ -155,6 +87,7 @@ def test_a_hardhat_project(tmp_path, repository, tarball, source):
     write(tmp_path, "contracts/Dice.sol", "contracts/Mocks.sol", "test/dice.js")
 
     assert "1 passing" in run(tmp_path, HARDHAT, "test", HOME=str(tmp_path))
+    assert run(tmp_path, "node", "-p", 'require("fairbit/abi").panelAbi.length > 0') == "true\n"
 
 
 def test_the_dice_roll_under_fairbit_dev(bare_net):
@@ -227,3 +160,38 @@ def test_a_direct_consumer_sets_its_own_cover(stand):
     consumer = stand.deploy(from_the_guide()["Sample"], wrapper.address)
     subscription = wrapper.functions.subscriptionOf(consumer.address).call()
     assert stand.coordinator.functions.getAccount(subscription).call()[2] == 7
+
+
+def test_a_deployed_consumer_keeps_its_id(stand, client):
+    subscription, old_id = int(fairbit(stand.net, CREATE)["id"]), 2**200 + 7
+    consumer = stand.deploy(built()["SubscriptionConsumer"], PLAYER, sender=client)
+    names = {"SUBSCRIPTION": subscription, "CONSUMER": consumer.address, "OLD_ID": old_id}
+    fairbit(stand.net, MIGRATE + KEEP, **names)
+    stand.send(consumer.functions.setCoordinator(stand.coordinator.address), client)
+
+    stand.send(consumer.functions.request((bytes(32), old_id, 3, 100_000, 1, b"")))
+
+    assert len(events(consumer, "Heard", stand.answer(1001))) == 1
+
+
+def test_an_owner_sets_a_direct_consumers_cover(stand, client):
+    consumer = stand.deploy(built()["DirectConsumer"], stand.wrapper.address, sender=client)
+    fairbit(stand.net, COVER_DIRECT, CONSUMER=consumer.address)
+    subscription = stand.wrapper.functions.subscriptionOf(consumer.address).call()
+    assert stand.coordinator.functions.getAccount(subscription).call()[2] == ETHER // 2
+
+
+def test_a_vrf_v2_consumer_is_told_so_and_works_after_the_guides_changes(stand):
+    old, new = from_the_guide()["OldCoin"], from_the_guide()["Coin"]
+    service = stand.coordinator
+    toss = stand.deploy(old, service.address, 7).functions.toss(bytes(32))
+    assert stand.refusal(toss) == "coordinator: VRF V2 call, use VRF 2.5"
+
+    id = service.functions.createSubscription().call({"from": OWNER})
+    stand.send(service.functions.createSubscription())
+    coin = stand.deploy(new, service.address, id)
+    stand.send(service.functions.addConsumer(id, coin.address))
+    stand.send(service.functions.fundSubscriptionWithNative(id), value=ETHER)
+    stand.send(coin.functions.toss(bytes(32)))
+    stand.answer(1001)
+    assert coin.functions.sideOf(1001).call() in (1, 2)

@@ -1,136 +1,50 @@
-"""Each story is played on the real coordinator and on the mock, and must go the same way.
+"""Each story is played on the coordinator, on a panel, and on the mock as it imitates each.
 
-A consumer on the kit must get through them on a panel too.
+A story makes its own assertions, and a mock must leave the same record as what it imitates.
 """
 
+import re
+from itertools import product
+
 import pytest
-from web3.exceptions import ContractCustomError
+from eth_utils import keccak
+from web3.exceptions import ContractCustomError, ContractLogicError
 
 from fairbit.protocol.words import request_words
-from tests.rigs.testnet import ETHER
-from tests.solidity.stand import CHEAT, OUTPUT, OWNER, PLAYER, STRANGER, built, events
+from tests.rigs.testnet import ETHER, ROOT
+from tests.solidity.stand import OUTPUT, OWNER, PLAYER, STRANGER, built
+from tests.solidity.world import COVER, GAS, DirectWorld, SubscribedWorld, World
 
-# Too large to share, and a multiple of 256: the real coordinator then gives it a round of its own,
-# as the mock does, and pays exactly this in damages.
-COVER = 256 * ETHER
-GAS = 600_000
 SUCCESS, PENALTY, FAILURE = 1, 2, 3
-LISTEN, REVERT, BURN_GAS, REQUEST_AGAIN, RETRY = range(5)
+LISTEN, REVERT, BURN_GAS, REQUEST_AGAIN = range(4)
 NOBODY = "0x" + "00" * 20
-PRICED = {"payment", "amount"}
+SERVICES = ("coordinator", "panel")
+STORIES = []
 
 
-class World:
-    """A consumer and its coordinator, with a record of all that can be seen of them but prices."""
+def story(world, on=SERVICES):
+    def listed(play):
+        STORIES.extend(pytest.param(name, world, play, id=f"{play.__name__}-{name}") for name in on)
+        return play
 
-    id, next_id = 1001, 2001
-    status_after_renewal = SUCCESS
-
-    def __init__(self, stand, address):
-        self.stand = stand
-        self.native = stand.at(address, built()["IFairbitNative"].abi)
-        self.calls = self.native.functions
-        self.consumer = stand.deploy(built()["NativeConsumer"], address, value=100 * ETHER)
-        self.account = int(self.consumer.address, 16)
-        self.record = []
-        self.heard = []
-
-    def request(self, words=2, gas=GAS, owner=None):
-        self.do("request", words, COVER, gas, owner or self.consumer.address)
-
-    def do(self, function, *args, value=0):
-        self.note(self.stand.send(self.consumer.functions[function](*args), value=value))
-
-    def note(self, receipt):
-        self.heard += [tuple(e.values()) for e in events(self.consumer, "Heard", receipt)]
-        for name in (entry["name"] for entry in self.native.abi if entry["type"] == "event"):
-            for event in events(self.native, name, receipt):
-                self.record.append((name, {k: v for k, v in event.items() if k not in PRICED}))
-        self.record.append(self.calls.getRequest(self.id).call())
-        self.record.append(self.calls.damagesOf(self.id).call())
-        self.record.append(self.calls.getAccount(self.account).call()[1:])
-
-    def refused(self, call, sender=OWNER):
-        reason = self.stand.refusal(call, self.consumer.abi + self.native.abi, sender)
-        self.record.append(reason)
-        return reason
-
-    def credit(self):
-        return self.calls.getAccount(self.account).call()[0]
+    return listed
 
 
-class Real(World):
-    def __init__(self, stand):
-        super().__init__(stand, stand.coordinator.address)
-
-    def succeed(self, id=None):
-        self.note(self.stand.answer(id or self.id))
-
-    def penalize(self):
-        self.note(self.stand.answer(self.id, withholds=[CHEAT]))
-
-    def fail(self, withheld=False):
-        self.stand.play(self.id, reveals=(), withholds=[CHEAT] * withheld)
-        return COVER * withheld
-
-    def make_void(self):
-        self.stand.play(self.id, reveals=[PLAYER])
-
-    def carry_over(self):
-        self.note(self.stand.send(self.stand.coordinator.functions.carryOver(1), STRANGER))
-
-
-class Panel(Real):
-    """A request fails here because both members withhold, which marks any later value."""
-
-    id, next_id = 1, 2
-    status_after_renewal = PENALTY
-
-    def fail(self, withheld=True):
-        panel = self.stand.panel
-        panel.withhold(0, 1)
-        panel.deliver()
-        panel.seat()
-        return 2 * COVER
-
-    def carry_over(self):
-        self.note(self.stand.send(self.stand.coordinator.functions.requeue(self.id), STRANGER))
-
-
-class Mock(World):
-    def __init__(self, stand):
-        mock = stand.deploy(built()["MockFairbitCoordinator"], sender=STRANGER)
-        super().__init__(stand, mock.address)
-        self.controls = mock.functions
-
-    def succeed(self, id=None):
-        self.note(self.stand.send(self.controls.succeed(id or self.id, OUTPUT)))
-
-    def penalize(self):
-        self.note(self.stand.send(self.controls.penalize(self.id, OUTPUT), value=COVER))
-
-    def fail(self, withheld=False):
-        self.stand.send(self.controls.fail(self.id), value=COVER * withheld)
-        return COVER * withheld
-
-    def make_void(self):
-        self.stand.send(self.controls.makeVoid(self.id))
-
-    def carry_over(self):
-        self.note(self.stand.send(self.controls.carryRequestOver(self.id)))
-
-
+@story(World)
 def success(w):
     w.request()
     paid = 100 * ETHER - w.stand.net.balance(w.consumer.address)
     w.succeed()
     assert w.heard == [(w.id, SUCCESS, request_words(OUTPUT, w.id, 2), 0)]
     assert 0 < w.credit() < paid
+    if w.stand.on_panel:
+        assert w.refused(w.calls.getWords(w.id)) == "panel: words are only in the logs"
     w.refused(w.calls.retry(w.id))
     w.refused(w.consumer.functions.cancel(w.id))
     w.refused(w.consumer.functions.renew(w.id))
 
 
+@story(World)
 def penalty(w):
     w.request()
     w.penalize()
@@ -142,6 +56,7 @@ def penalty(w):
     assert w.credit() == 0
 
 
+@story(World)
 def failure_then_cancel(w):
     w.request()
     damages = w.fail(withheld=True)
@@ -154,14 +69,18 @@ def failure_then_cancel(w):
     w.refused(w.consumer.functions.renew(w.id))
 
 
+@story(World)
 def failure_then_renewal(w):
     w.request()
     damages = w.fail(withheld=True)
     w.do("renew", w.id)
     w.succeed()
-    assert w.heard == [(w.id, w.status_after_renewal, request_words(OUTPUT, w.id, 2), damages)]
+    # A panel marks any later value of a request for which someone withheld.
+    status = PENALTY if w.stand.on_panel else SUCCESS
+    assert w.heard == [(w.id, status, request_words(OUTPUT, w.id, 2), damages)]
 
 
+@story(World)
 def failure_carried_over(w):
     w.request()
     damages = w.fail(withheld=True)
@@ -170,17 +89,22 @@ def failure_carried_over(w):
     assert w.heard == [(w.id, PENALTY, request_words(OUTPUT, w.id, 2), damages)]
 
 
-def void_twice(w):
+@story(World, on=["coordinator"])
+def void_too_often(w):
     w.request()
-    w.make_void()
-    w.refused(w.calls.getWords(w.id))
-    w.do("renew", w.id, value=ETHER)
-    w.make_void()
+    for _ in range(2):
+        w.stand.make_void(w.id)
+        w.refused(w.calls.getWords(w.id))
+        w.do("renew", w.id, value=ETHER // 2)
+    w.stand.make_void(w.id)
+    assert w.stand.coordinator.functions.voidRenewals(w.id).call() == 2
+    assert w.refused(w.consumer.functions.renew(w.id), value=ETHER) == "coordinator: void too often"
     w.do("cancel", w.id)
     assert w.heard == [(w.id, FAILURE, [], 0)]
     assert w.credit() + w.stand.net.balance(w.consumer.address) < 101 * ETHER
 
 
+@story(World)
 def failed_callback(w):
     w.request()
     w.do("adopt", BURN_GAS)
@@ -193,6 +117,7 @@ def failed_callback(w):
     w.refused(w.calls.retry(w.id))
 
 
+@story(World)
 def failed_callback_of_a_cancel(w):
     w.request()
     w.do("adopt", REVERT)
@@ -203,6 +128,7 @@ def failed_callback_of_a_cancel(w):
     assert w.heard == [(w.id, FAILURE, [], damages)]
 
 
+@story(World)
 def request_inside_a_callback(w):
     w.request()
     w.do("adopt", REQUEST_AGAIN)
@@ -211,6 +137,15 @@ def request_inside_a_callback(w):
     assert w.calls.getRequest(w.next_id).call().status == 0
 
 
+@story(World)
+def request_inside_a_callback_with_little_gas(w):
+    w.request(gas=300_000)
+    w.do("adopt", REQUEST_AGAIN)
+    w.succeed()
+    assert len(w.heard) == w.stand.on_panel
+
+
+@story(World)
 def no_callback(w):
     w.request(words=500, gas=0, owner=PLAYER)
     w.succeed()
@@ -219,11 +154,12 @@ def no_callback(w):
     assert w.calls.getAccount(int(PLAYER, 16)).call()[0] > w.credit() == 0
 
 
+@story(World)
 def refusals(w):
     w.stand.send(w.calls.requestRandomness(1, COVER, 0), PLAYER, 10 * ETHER)
     for call in (
         w.calls.requestRandomness(501, 0, 0),
-        w.calls.requestRandomness(1, 2**88, 0),
+        w.calls.requestRandomness(1, COVER + 1 if w.stand.on_panel else 2**88, 0),
         w.calls.requestRandomness(1, 0, 2_500_001),
         w.calls.requestRandomness(1, 0, 0, 201),
         w.calls.requestRandomness(1, 0, 0, 3, NOBODY),
@@ -242,64 +178,212 @@ def refusals(w):
     assert w.refused(forged) == ("NotTheCoordinator", OWNER)
 
 
-STORIES = [
-    success,
-    penalty,
-    failure_then_cancel,
-    failure_then_renewal,
-    failure_carried_over,
-    void_twice,
-    failed_callback,
-    failed_callback_of_a_cancel,
-    request_inside_a_callback,
-    no_callback,
-    refusals,
-]
+@story(World)
+def change_and_credit(w):
+    price = w.calls.quote(1, COVER, 0, 10**10).call()
+    before = w.stand.net.balance(PLAYER)
+    w.send(w.calls.requestRandomness(1, COVER, 0, 3, PLAYER, True), value=price + ETHER)
+    assert w.stand.net.balance(PLAYER) - before >= ETHER
+    assert w.calls.getAccount(int(PLAYER, 16)).call()[:2] == (0, 1)
+    w.succeed()
+    assert w.calls.getAccount(int(PLAYER, 16)).call()[0] > 0
+    w.send(w.calls.withdrawCredit(), PLAYER)
+    assert w.calls.getAccount(int(PLAYER, 16)).call()[0] == 0
+    # This consumer takes no ether.
+    w.send(w.calls.requestRandomness(1, COVER, 0, 3, w.consumer.address, True), value=price + ETHER)
+    assert w.credit() >= ETHER
 
 
-@pytest.mark.parametrize("stand", ["panel"], indirect=True)
-@pytest.mark.parametrize("story", [story for story in STORIES if story is not void_twice])
-def test_the_kit_works_on_a_panel(stand, story):
-    """Each story makes its own assertions. A panel has no void rounds."""
-    story(Panel(stand))
+@story(World)
+def failed_callback_under_a_contract(w):
+    w.request()
+    w.do("adopt", REVERT)
+    delivery = w.stand.delivery(w.id)
+    reason = w.refused(delivery, sender=w.consumer.address)
+    assert reason == "coordinator: callback failed under a contract"
+    w.stand.send(delivery, STRANGER)
+    assert w.calls.getRequest(w.id).call().callbackFailed
 
 
-@pytest.mark.parametrize("story", STORIES)
-def test_the_mock_behaves_as_the_coordinator_does(stand, story):
+@story(SubscribedWorld)
+def what_a_callback_may_not_do(w):
+    w.hand_over()
+    w.request()
+    w.in_callback(w.calls.getRequest(7))
+    w.succeed()
+    w.request()
+    w.in_callback(w.calls.retry(w.id))
+    w.succeed(w.next_id)
+    assert w.heard == []
+    w.in_callback(w.calls.withdraw(w.account, 1, PLAYER))
+    w.send(w.calls.retry(w.id), STRANGER)
+    assert w.heard == [(w.id, request_words(OUTPUT, w.id, 2))]
+
+
+@story(SubscribedWorld)
+def subscribed_request_inside_a_callback(w):
+    w.in_callback(w.asking())
+    w.request(gas=290_000)
+    w.succeed()
+    assert len(w.heard) == w.stand.on_panel
+
+
+@story(SubscribedWorld)
+def subscribed_failure(w):
+    w.request()
+    damages = w.fail(withheld=True)
+    assert w.refused(w.calls.cancelSubscription(w.account, OWNER)) == ("PendingRequestExists",)
+    w.wait(days=31)
+    assert w.refused(w.calls.cancel(w.id), STRANGER) == ("MustBeSubOwner", OWNER)
+    w.send(w.calls.cancel(w.id))
+    assert w.heard == []
+    assert w.credit() == 100 * ETHER + damages
+
+
+@story(SubscribedWorld)
+def subscription_that_a_contract_owns(w):
+    w.hand_over()
+    not_its_owner = ("MustBeSubOwner", w.consumer.address)
+    w.send(w.calls.setSubscriptionCover(w.account, COVER))
+    assert w.refused(w.calls.withdraw(w.account, 1, OWNER)) == not_its_owner
+    w.request()
+    w.fail()
+    w.send(w.calls.renew(w.id))
+    w.fail()
+    w.wait(days=29)
+    assert w.refused(w.calls.cancel(w.id), STRANGER) == not_its_owner
+    w.wait(days=2)
+    assert w.refused(w.calls.renew(w.id), STRANGER) == not_its_owner
+    w.send(w.calls.cancel(w.id), STRANGER)
+    w.send(w.as_consumer(w.calls.cancelSubscription(w.account, PLAYER)))
+
+
+@story(SubscribedWorld)
+def kept_id(w):
+    old, consumer = 77, w.consumer.address
+    asking = w.as_consumer(w.asking(subscription=old))
+    assert w.refused(asking) == ("InvalidSubscription",)
+    w.refused(w.calls.keepSubscriptionId(old, consumer, w.account), STRANGER)
+    w.refused(w.calls.keepSubscriptionId(old, OWNER, w.account))
+    w.send(w.calls.keepSubscriptionId(old, consumer, w.account))
+    assert w.calls.keptSubscription(old, consumer).call() == w.account
+    assert w.refused(w.calls.fundSubscriptionWithNative(old)) == ("InvalidSubscription",)
+    w.send(w.as_consumer(w.calls.fundSubscriptionWithNative(old)), value=ETHER)
+    assert w.calls.getSubscription(old).call({"from": consumer})[1] == 101 * ETHER
+    w.send(asking, value=ETHER)
+    assert w.credit() > 101 * ETHER
+    assert w.calls.pendingRequestExists(old).call({"from": consumer})
+    w.succeed()
+    assert len(w.heard) == 1
+    w.send(w.calls.removeConsumer(w.account, consumer))
+    assert w.refused(asking) == ("InvalidConsumer", w.account, consumer)
+
+
+@story(DirectWorld)
+def direct_failure(w):
+    consumer = w.consumer.address
+    w.request()
+    w.fail()
+    for call in (
+        w.wrapper.renew(w.id),
+        w.wrapper.cancel(w.id),
+        w.wrapper.cancel(7),
+        w.wrapper.refund(consumer, STRANGER),
+        w.wrapper.refund(STRANGER, STRANGER),
+        w.wrapper.setConfirmations(STRANGER, 201),
+        w.wrapper.rawFulfillRandomWords(w.id, [1, 2]),
+    ):
+        w.refused(call, STRANGER)
+    w.send(w.wrapper.renew(w.id), value=ETHER)
+    w.fail()
+    w.wait(days=31)
+    w.send(w.wrapper.cancel(w.id), STRANGER)
+    assert w.wrapper.calculateRequestPriceNative(100_000, 1).call({"from": consumer}) == 1
+
+
+@pytest.mark.parametrize(("stand", "world", "play"), STORIES, indirect=["stand"])
+def test_the_mock_behaves_as_what_it_imitates(stand, mock, world, play):
     # Both worlds start from the same state, so that the consumer has the same address.
     records = []
-    for kind in (Real, Mock):
+    for stage in (stand, mock):
         snapshot = stand.net.rpc("evm_snapshot")
-        world = kind(stand)
-        story(world)
-        records.append(world.record)
+        w = world(stage)
+        play(w)
+        records.append(w.record)
         stand.net.rpc("evm_revert", snapshot)
     assert records[0] == records[1]
 
 
-@pytest.mark.parametrize("kind", [Real, Mock])
-def test_a_callback_cannot_retry_another(stand, kind):
-    w = kind(stand)
-    w.request()
-    w.do("adopt", REVERT)
-    w.succeed()
-    w.request()
-    w.do("adopt", RETRY)
-    w.succeed(w.next_id)
-    assert w.heard == []
+@pytest.mark.parametrize("stand", SERVICES, indirect=True)
+@pytest.mark.parametrize("world", [World, SubscribedWorld])
+def test_a_request_needs_at_least_the_gas_on_the_mock_that_it_really_needs(stand, mock, world):
+    def least_gas(w):
+        w.request()
+        w.succeed()
+        if world is SubscribedWorld:
+            calls = [w.as_consumer(w.asking())]
+        else:
+            # A consumer's first request for an owner has more to store.
+            calls = [w.consumer.functions.request(1, 0, 0, o) for o in (w.consumer.address, PLAYER)]
+        return [call.estimate_gas({"from": OWNER}) for call in calls]
+
+    for real, mocked in zip(least_gas(world(stand)), least_gas(world(mock)), strict=True):
+        assert real <= mocked <= real * 1.15
 
 
-def test_the_mock_refuses_an_outcome_that_could_not_happen(stand):
-    w = Mock(stand)
+@pytest.mark.parametrize("stand", SERVICES, indirect=True)
+def test_the_mocks_name_a_vrf_v2_call_as_the_real_contracts_do(stand, mock):
+    source = (ROOT / "contracts/service/vrf_v2.vy").read_text()
+    signatures = [*re.findall(r'method_id\(\s*"(.+?)"', source), "LINK()"]
+
+    def reasons(stage):
+        for contract, name in product((stage.coordinator, stage.wrapper), signatures):
+            with pytest.raises(ContractLogicError) as refusal:
+                stage.web3.eth.call({"to": contract.address, "data": keccak(text=name)[:4]})
+            yield refusal.value.message
+
+    real = list(reasons(stand))
+    assert list(reasons(mock)) == real
+    assert "VRF V2" in real[0]
+
+
+def test_the_mock_refuses_an_outcome_that_could_not_happen(mock):
+    w, controls = World(mock), mock.controls
     w.request()
-    assert w.refused(w.controls.penalize(w.id, 1)) == "mock: send the damages"
-    too_little = stand.refusal(w.controls.penalize(w.id, 1), value=COVER - 1)
+    assert w.refused(controls.penalize(w.id, 1)) == "mock: send the damages"
+    too_little = w.refused(controls.penalize(w.id, 1), value=COVER - 1)
     assert too_little == "mock: damages are at least the cover"
-    assert w.refused(w.controls.succeedWithWords(w.id, [1])) == "mock: wrong number of words"
-    assert w.refused(w.controls.carryRequestOver(w.id)) == "coordinator: nothing to carry over"
-    w.note(stand.send(w.controls.succeedWithWords(w.id, [4, 2])))
+    assert w.refused(controls.succeedWithWords(w.id, [1])) == "mock: wrong number of words"
+    assert w.refused(controls.carryRequestOver(w.id)) == "coordinator: nothing to carry over"
+    elsewhere = controls.fulfillRandomWords(w.id, STRANGER)
+    assert w.refused(elsewhere) == "mock: not the request's consumer"
+    assert w.refused(controls.imitatePanel(1, 3)) == "mock: a request was already made"
+    w.send(controls.succeedWithWords(w.id, [4, 2]))
     assert w.heard == [(w.id, SUCCESS, [4, 2], 0)]
-    assert w.refused(w.controls.succeed(w.id, 1)) == "mock: request is not pending"
+    assert w.refused(controls.succeed(w.id, 1)) == "mock: request is not pending"
+
+
+def test_the_mock_keeps_the_terms_of_the_panel_that_it_is_given(mock):
+    w, controls = World(mock), mock.controls
+    for terms in ((0, 3), (2**88, 3), (1, 201)):
+        assert w.refused(controls.imitatePanel(*terms)) == "mock: no panel has these terms"
+    mock.send(controls.imitatePanel(ETHER, 0))
+    too_deep = w.calls.requestRandomness(1, 0, 0, 4)
+    assert w.refused(too_deep) == ("InvalidRequestConfirmations", 4, 0, 3)
+    assert w.refused(controls.makeVoid(1)) == "mock: a panel has no void rounds"
+
+
+def test_a_made_up_balance_pays_what_the_native_one_cannot_and_is_never_paid_out(mock):
+    w = SubscribedWorld(mock)
+    mock.send(w.calls.withdraw(w.account, 100 * ETHER - 1, OWNER))
+    mock.send(mock.controls.fundSubscription(w.account, 3 * ETHER))
+    w.request()
+    w.succeed()
+    made_up, native = w.calls.getSubscription(w.account).call()[:2]
+    assert (3 * ETHER - made_up, native) == (w.calls.quote(2, COVER, GAS).call() // 2, 1)
+    before = mock.net.balance(PLAYER)
+    mock.send(w.calls.cancelSubscription(w.account, PLAYER))
+    assert mock.net.balance(PLAYER) == before + 1
 
 
 def test_the_base_refuses_a_coordinator_with_no_code(stand):
