@@ -57,6 +57,7 @@ prove: .venv/.test build/prover/.ready
 
 release: setup
 	$(BIN)/python -m tools.release
+	$(BIN)/python -m tools.abis
 
 # The explorer's tests need Chromium. It is installed only where that takes no password.
 browser:

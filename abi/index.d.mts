@@ -1,0 +1,2 @@
+// Written by `make release`.
+export * from "./index.js";
