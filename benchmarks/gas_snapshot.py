@@ -114,6 +114,14 @@ def _wrapper(bench: Table) -> None:
     _call(bench, _CONSUMER, wrapper, "refund", _CONSUMER, _CLIENT)
 
 
+def _entropy(bench: Table) -> None:
+    entropy = bench.net.contracts.entropy
+    for _ in range(2):
+        _call(bench, _CONSUMER, entropy, "requestV2", value=ETHER)
+    _call(bench, _CONSUMER, entropy, "requestWithCallback", _NODE, keccak(1), value=ETHER)
+    _deliver(bench)
+
+
 def _draws(bench: Table) -> None:
     draws = bench.net.contracts.draws
     terms = (keccak(text="list"), keccak(text="rules"), ZERO_ADDRESS, ETHER, ETHER, WINDOW, WINDOW)
@@ -176,6 +184,7 @@ _SCENES: dict[str, Callable[[Table], None]] = {
     "coordinator, 3 subscribed": _subscription,
     "coordinator, failed round": _failed_round,
     "wrapper, 3 requests": _wrapper,
+    "entropy, 3 requests": _entropy,
     "draws": _draws,
     "panel, 4 members": _panel,
     "panel, 1 withholds": _panel_penalty,

@@ -5,15 +5,17 @@
 @license MIT
 @notice Chainlink's direct funding (`IVRFV2PlusWrapper`) in the native coin. It
         has no owner and no upgrade. Unaudited.
-@dev Each consumer gets a subscription of its own, which this contract owns. An
-     unchanged consumer cannot withdraw, so what its requests leave unspent is
-     taken off its next price. Whatever needs a decision may be decided by the
-     consumer, or by whom its `owner()` names.
+@dev An unchanged consumer cannot withdraw, so what its requests leave unspent is
+     taken off its next price. `relay` says who decides for a consumer.
 """
 
+from . import relay
 from .interfaces import ICoordinator
-from .service import owners
 from .service import vrf_v2
+
+initializes: relay
+
+exports: relay.__interface__
 
 
 interface IDeepQuote:
@@ -30,13 +32,7 @@ struct Job:
 
 MAX_WORDS: constant(uint256) = 500
 
-coordinator: public(immutable(ICoordinator))
-# What passing on a callback takes, besides a little for each word.
-overheadGas: public(immutable(uint256))
-on_panel: immutable(bool)
-
 lastRequestId: public(uint256)
-subscriptionOf: public(HashMap[address, uint256])
 
 # From bit 0: consumer (160), callback gas (32), time of the request.
 jobs: HashMap[uint256, uint256]
@@ -46,12 +42,7 @@ confirmationsOf: public(HashMap[address, uint256])
 
 @deploy
 def __init__(coordinator_: ICoordinator, overheadGas_: uint256):
-    coordinator = coordinator_
-    overheadGas = overheadGas_
-    # Only a panel has an annex.
-    on_panel = raw_call(
-        coordinator_.address, method_id("annex()"), is_static_call=True, revert_on_failure=False
-    )
+    relay.__init__(coordinator_, overheadGas_)
 
 
 @external
@@ -70,22 +61,13 @@ def requestRandomWordsInNative(
     @notice Send `calculateRequestPriceNative`. Payment is native whatever `extraArgs` says.
     @return The request's id.
     """
-    subscription: uint256 = self._subscription(msg.sender)
-    # Capped so that the coordinator, not this conversion, refuses a huge limit.
-    gas: uint256 = min(self._gross_gas(callbackGasLimit, numWords), 2**32 - 1)
-    id: uint256 = extcall coordinator.requestRandomWords(
-        ICoordinator.RandomWordsRequest(
-            keyHash=empty(bytes32),
-            subId=subscription,
-            requestConfirmations=requestConfirmations,
-            callbackGasLimit=convert(gas, uint32),
-            numWords=numWords,
-            extraArgs=extraArgs,
-        ),
-        value=msg.value,
+    subscription: uint256 = relay.subscription(msg.sender)
+    gas: uint256 = convert(callbackGasLimit, uint256)
+    id: uint256 = extcall relay.coordinator.requestRandomWords(
+        relay.draft(subscription, requestConfirmations, gas, numWords, extraArgs), value=msg.value
     )
     self.lastRequestId = id
-    self._note_job(id, msg.sender, convert(callbackGasLimit, uint256))
+    self._note_job(id, msg.sender, gas)
     return id
 
 
@@ -95,27 +77,14 @@ def rawFulfillRandomWords(requestId: uint256, randomWords: DynArray[uint256, MAX
     @notice Passes the coordinator's callback on. If the consumer fails, so does
             this, and the coordinator records it for a retry.
     """
-    assert msg.sender == coordinator.address, "wrapper: not the coordinator"
+    relay.require_coordinator()
     job: Job = self._job(requestId)
     data: Bytes[32 * MAX_WORDS + 100] = abi_encode(
         requestId, randomWords, method_id=method_id("rawFulfillRandomWords(uint256,uint256[])")
     )
-    # Only a retry brings this much, and then the consumer may use it.
-    gas: uint256 = job.callbackGasLimit
-    if msg.gas > self._gross_gas(convert(gas, uint32), convert(len(randomWords), uint32)):
-        gas = msg.gas
+    gas: uint256 = relay.gas_to_pass(job.callbackGasLimit, len(randomWords))
     success: bool = raw_call(job.consumer, data, gas=gas, revert_on_failure=False)
     assert success, "wrapper: callback failed"
-
-
-@external
-def setCover(consumer: address, cover: uint256):
-    """
-    @notice Sets the cover of the consumer's later requests.
-    """
-    assert owners.speaks_for(consumer), "wrapper: not the consumer or its owner"
-    subscription: uint256 = self._subscription(consumer)
-    extcall coordinator.setSubscriptionCover(subscription, cover)
 
 
 @external
@@ -124,7 +93,7 @@ def setConfirmations(consumer: address, confirmations: uint16):
     @notice Makes the consumer's prices allow for these. The coordinator charges for many,
             and Chainlink's `calculateRequestPriceNative` is not told of them.
     """
-    assert owners.speaks_for(consumer), "wrapper: not the consumer or its owner"
+    relay.require_voice(consumer)
     self.confirmationsOf[consumer] = convert(confirmations, uint256)
     # Refuses what could not be priced, as on a panel.
     self._quote(consumer, 0, 0, 0, block.basefee)
@@ -139,16 +108,9 @@ def renew(requestId: uint256):
             the roster. There it has `requeue`.
     """
     job: Job = self._job(requestId)
-    if owners.speaks_for(job.consumer):
+    if relay.admit_renewal(requestId, job.consumer):
         self._note_job(requestId, job.consumer, job.callbackGasLimit)
-    else:
-        assert not on_panel, "wrapper: not the consumer or its owner"
-        r: ICoordinator.Request = staticcall coordinator.getRequest(requestId)
-        price: uint256 = staticcall coordinator.quote(
-            r.numWords, r.cover, r.callbackGasLimit, block.basefee
-        )
-        assert msg.value >= price, "wrapper: a stranger pays in full"
-    extcall coordinator.renew(requestId, value=msg.value)
+    extcall relay.coordinator.renew(requestId, value=msg.value)
 
 
 @external
@@ -158,22 +120,7 @@ def cancel(requestId: uint256):
             Anyone may, 30 days after its consumer made or renewed it.
     """
     job: Job = self._job(requestId)
-    abandoned: bool = owners.is_abandoned(job.requestedAt)
-    assert abandoned or owners.speaks_for(job.consumer), "wrapper: not the consumer or its owner"
-    extcall coordinator.cancel(requestId)
-
-
-@external
-def refund(consumer: address, recipient: address):
-    """
-    @notice Pays out the consumer's credit. A stranger may not even send it to the consumer,
-            which may have no way to pay it out again.
-    """
-    assert owners.speaks_for(consumer), "wrapper: not the consumer or its owner"
-    subscription: uint256 = self.subscriptionOf[consumer]
-    assert subscription != 0, "wrapper: unknown consumer"
-    free: uint256 = (staticcall coordinator.getAccount(subscription))[0]
-    extcall coordinator.withdraw(subscription, free, recipient)
+    relay.cancel(requestId, job.consumer, job.requestedAt)
 
 
 @external
@@ -227,15 +174,6 @@ def consumerOf(requestId: uint256) -> (address, uint256):
 
 
 @internal
-def _subscription(consumer: address) -> uint256:
-    subscription: uint256 = self.subscriptionOf[consumer]
-    if subscription == 0:
-        subscription = extcall coordinator.createOwnSubscription()
-        self.subscriptionOf[consumer] = subscription
-    return subscription
-
-
-@internal
 def _note_job(id: uint256, consumer: address, callback_gas: uint256):
     self.jobs[id] = convert(consumer, uint256) | (callback_gas << 160) | (block.timestamp << 192)
 
@@ -243,13 +181,12 @@ def _note_job(id: uint256, consumer: address, callback_gas: uint256):
 @internal
 @view
 def _due(callback_gas: uint32, words: uint32, base_fee: uint256) -> uint256:
-    free: uint256 = 0
-    pending: uint256 = 0
+    credit: uint256 = 0
     cover: uint256 = 0
-    free, pending, cover = staticcall coordinator.getAccount(self.subscriptionOf[msg.sender])
-    gas: uint256 = self._gross_gas(callback_gas, words)
-    price: uint256 = self._quote(msg.sender, convert(words, uint256), cover, gas, base_fee)
-    return max(price - min(free, price), 1)
+    credit, cover = relay.account(msg.sender)
+    count: uint256 = convert(words, uint256)
+    gas: uint256 = relay.gross_gas(convert(callback_gas, uint256), count)
+    return relay.due(self._quote(msg.sender, count, cover, gas, base_fee), credit)
 
 
 @internal
@@ -259,15 +196,10 @@ def _quote(
 ) -> uint256:
     depth: uint256 = self.confirmationsOf[consumer]
     if depth == 0:
-        return staticcall coordinator.quote(words, cover, limit, base_fee)
-    return staticcall IDeepQuote(coordinator.address).quote(words, cover, limit, base_fee, depth)
-
-
-@internal
-@view
-def _gross_gas(callback_gas: uint32, words: uint32) -> uint256:
-    # Decoding and encoding a word takes under 64 gas, which no fork has changed.
-    return convert(callback_gas, uint256) * 64 // 63 + overheadGas + 64 * convert(words, uint256)
+        return staticcall relay.coordinator.quote(words, cover, limit, base_fee)
+    return staticcall IDeepQuote(relay.coordinator.address).quote(
+        words, cover, limit, base_fee, depth
+    )
 
 
 @internal

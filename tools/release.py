@@ -19,7 +19,7 @@ from fairbit.deployment.checked import Contracts
 from fairbit.explorer.app import create_app
 
 SURFACE = Path(__file__).parents[1] / "tests/formats/surface.txt"
-CONTRACTS = ("generator", "coordinator", "wrapper", "draws", "panel", "panel_annex")
+CONTRACTS = ("generator", "coordinator", "wrapper", "draws", "panel", "panel_annex", "entropy")
 
 
 def fingerprints(name: str) -> dict[str, str]:

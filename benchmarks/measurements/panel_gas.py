@@ -44,7 +44,7 @@ class Cost:
         return self.requesting + self.members
 
 
-def _cost(members: Members, size: int, times: int) -> Cost:
+def cost_of(members: Members, size: int, times: int) -> Cost:
     first = members.height() + 1
     for _ in range(times):
         members.tick(size)
@@ -65,8 +65,8 @@ def _cost(members: Members, size: int, times: int) -> Cost:
 def measure(size: int, lone: int, brokers: int = 1, confirmations: int = 3) -> tuple[Cost, Cost]:
     with open_members(BLOCK_TIME, size, brokers, confirmations=confirmations) as members:
         members.seat()
-        _cost(members, BATCH, 1)
-        return _cost(members, 1, lone), _cost(members, BATCH, 1)
+        cost_of(members, BATCH, 1)
+        return cost_of(members, 1, lone), cost_of(members, BATCH, 1)
 
 
 def plot(curve: dict[int, tuple[Cost, Cost]], theirs: tuple[int, int]) -> None:

@@ -95,6 +95,8 @@ def main(words: list[str]) -> int:
     with TemporaryDirectory(prefix="fairbit-mutation-") as folder:
         copy = Path(folder).resolve() / "checkout"
         shutil.copytree(ROOT, copy, ignore=NOT_COPIED)
+        # The Entropy adapter's consumers need solc and Pyth's package.
+        (copy / "tools/node_modules").symlink_to(ROOT / "tools/node_modules")
 
         for artifact, tests in sorted({(target.artifact, target.tests) for target, _ in selected}):
             verdict, detail = judge(copy, artifact, tests)

@@ -10,7 +10,7 @@ import pytest
 import vyper
 from eth_abi.abi import decode, encode
 from eth_utils import keccak, to_checksum_address
-from eth_utils.abi import get_abi_input_types, get_abi_output_types
+from eth_utils.abi import collapse_if_tuple, get_abi_input_types, get_abi_output_types
 from vyper.compiler.input_bundle import FilesystemInputBundle
 
 import fairbit
@@ -192,7 +192,7 @@ class Contract:
         plain = [field for field in item["inputs"] if not field["indexed"]]
         args = {}
         for fields, encoded in ((indexed, b"".join(topics[1:])), (plain, data)):
-            values = _named_all(fields, decode([field["type"] for field in fields], encoded))
+            values = _named_all(fields, decode([*map(collapse_if_tuple, fields)], encoded))
             args.update(zip([field["name"] for field in fields], values, strict=True))
         return Event(item["name"], args)
 

@@ -15,6 +15,7 @@ TOOLS = ROOT / "tools"
 PACKAGES = {
     "fairbit/": ROOT,
     "@chainlink/contracts/": TOOLS / "node_modules/.chainlink/package",
+    "@pythnetwork/": TOOLS / "node_modules/@pythnetwork",
     "@openzeppelin/contracts@4.9.6/": TOOLS / "node_modules/@openzeppelin/contracts",
 }
 # Chainlink's coordinator fits the size limit at this many runs.

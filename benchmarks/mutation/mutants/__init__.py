@@ -1,5 +1,5 @@
 """Ways to break the contracts. To cover another contract, add a module with its `TARGETS`."""
 
-from benchmarks.mutation.mutants import coordinator, generator, panel
+from benchmarks.mutation.mutants import coordinator, generator, panel, relays
 
-TARGETS = [*generator.TARGETS, *coordinator.TARGETS, *panel.TARGETS]
+TARGETS = [*generator.TARGETS, *coordinator.TARGETS, *panel.TARGETS, *relays.TARGETS]

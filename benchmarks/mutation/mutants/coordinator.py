@@ -1,4 +1,4 @@
-"""Ways to break the coordinator, what it shares with a panel, and the wrapper."""
+"""Ways to break the coordinator, and what it shares with a panel."""
 
 from benchmarks.mutation.mutant import Mutant, Target
 
@@ -86,19 +86,8 @@ SUBSCRIPTIONS = [
     Mutant("closed while pending", "if accounts.pending(id) != 0:", "if accounts.pending(id) > 1:"),
 ]
 
-WRAPPER = [
-    Mutant("anyone gives words", "msg.sender == coordinator.address", "msg.sender != self"),
-    Mutant("any owner will do", "answer == abi_encode(msg.sender)", "len(answer) == 32"),
-    Mutant("stranger renews cheaply", "msg.value >= price", "msg.value >= price // 2"),
-    Mutant("stranger picks the roster", "assert not on_panel,", "assert on_panel or not on_panel,"),
-    Mutant(
-        "stranger refunds",
-        'again.\n    """\n    assert self._speaks_for',
-        'again.\n    """\n    assert recipient == consumer or self._speaks_for',
-    ),
-    Mutant("confirmations not priced", "if depth == 0:", "if depth != 201:"),
-    Mutant("credit not deducted", "price - min(free, price)", "price"),
-    Mutant("failure swallowed", 'assert success, "wrapper: callback failed"', "pass"),
+OWNERS = [
+    Mutant("any owner will do", "convert(answer, uint256) == convert(msg.sender, uint256)", "True"),
 ]
 
 COORDINATOR_TESTS = "tests/contracts/coordinator"
@@ -111,5 +100,5 @@ TARGETS = [
     Target("contracts/service/accounts.vy", "coordinator", COORDINATOR_TESTS, ACCOUNTS),
     Target("contracts/coordinator/pricing.vy", "coordinator", COORDINATOR_TESTS, PRICING),
     Target("contracts/service/subscriptions.vy", "coordinator", COORDINATOR_TESTS, SUBSCRIPTIONS),
-    Target("contracts/wrapper.vy", "wrapper", "tests/contracts/wrapper", WRAPPER),
+    Target("contracts/service/owners.vy", "wrapper", "tests/contracts/wrapper", OWNERS),
 ]

@@ -12,6 +12,7 @@ SOURCES = {
     "generator": "contracts/generator.vy",
     "coordinator": "contracts/coordinator.vy",
     "wrapper": "contracts/wrapper.vy",
+    "entropy": "contracts/entropy.vy",
     "panel": "contracts/panel.vy",
     "panel_annex": "contracts/panel_annex.vy",
     "draws": "contracts/draws.vy",

@@ -6,6 +6,7 @@ CUSTOM_ERRORS = {
     keccak(text=signature)[:4]: meaning
     for signature, meaning in {
         "FailedToSendNative()": "the recipient does not accept ether",
+        "GasLimitTooBig(uint32,uint32)": "a callback has at most 2,500,000 gas, with its wrapper's",
         "InsufficientBalance()": "the account's free balance is too low",
         "InvalidConsumer(uint256,address)": "that is not one of the subscription's consumers",
         "InvalidSubscription()": "there is no such subscription",

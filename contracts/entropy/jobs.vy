@@ -1,0 +1,104 @@
+# pragma version 0.4.3
+# pragma evm-version shanghai
+"""
+@title What the Entropy adapter keeps of a request until its callback
+@license MIT
+@notice Requests share a ring of slots, since a used slot is cheaper than a fresh one. One that
+        is still waiting when its slot is wanted moves to a slot of its own.
+@dev Nothing here checks a range. An id has at most 50 bits on either service, and the
+     adapter stores a job only once the service has accepted its gas.
+"""
+
+SLOTS: constant(uint256) = 64
+GAS_STEP: constant(uint256) = 10_000
+
+# A word, from bit 0: consumer (160), gas in steps (8), time (34), flags (4), id (50).
+GAS_AT: constant(uint256) = 160
+TIME_AT: constant(uint256) = 168
+TIME: constant(uint256) = 2**34 - 1
+WAITING: constant(uint256) = 1 << 202
+HAS_PROVIDER: constant(uint256) = 1 << 203
+HAS_CONTRIBUTION: constant(uint256) = 1 << 204
+OLD_STYLE: constant(uint256) = 1 << 205
+ID_AT: constant(uint256) = 206
+
+
+struct Job:
+    consumer: address
+    gasLimit: uint256
+    requestedAt: uint256
+    provider: address
+    contribution: bytes32
+    oldStyle: bool  # made by `requestWithCallback`
+
+
+# Its last two fields are written only for a job that has them, so they may be an earlier job's.
+struct Slot:
+    word: uint256
+    provider: address
+    contribution: bytes32
+
+
+# The ring's keys are under `SLOTS`, and a moved job's is its id plus `SLOTS`.
+slots: HashMap[uint256, Slot]
+
+
+@internal
+def add(id: uint256, job: Job):
+    key: uint256 = id % SLOTS
+    earlier: uint256 = self.slots[key].word
+    if earlier & WAITING != 0:
+        self.store(SLOTS + (earlier >> ID_AT), earlier >> ID_AT, self.load(key))
+    self.store(key, id, job)
+
+
+@internal
+def store(key: uint256, id: uint256, job: Job):
+    word: uint256 = convert(job.consumer, uint256) | ((job.gasLimit // GAS_STEP) << GAS_AT)
+    word |= (job.requestedAt << TIME_AT) | WAITING | (id << ID_AT)
+    if job.provider != self:
+        word |= HAS_PROVIDER
+        self.slots[key].provider = job.provider
+    if job.contribution != empty(bytes32):
+        word |= HAS_CONTRIBUTION
+        self.slots[key].contribution = job.contribution
+    if job.oldStyle:
+        word |= OLD_STYLE
+    self.slots[key].word = word
+
+
+@internal
+def finish(key: uint256):
+    self.slots[key].word &= ~WAITING
+
+
+@internal
+@view
+def key_of(id: uint256) -> uint256:
+    """
+    @dev Where the job is, if it is anywhere.
+    """
+    key: uint256 = id % SLOTS
+    return key if self.slots[key].word >> ID_AT == id else SLOTS + id
+
+
+@internal
+@view
+def is_waiting(key: uint256) -> bool:
+    return self.slots[key].word & WAITING != 0
+
+
+@internal
+@view
+def load(key: uint256) -> Job:
+    word: uint256 = self.slots[key].word
+    return Job(
+        consumer=convert(word & (2**160 - 1), address),
+        gasLimit=unsafe_mul((word >> GAS_AT) & 255, GAS_STEP),
+        requestedAt=(word >> TIME_AT) & TIME,
+        provider=self if word & HAS_PROVIDER == 0 else self.slots[key].provider,
+        contribution=empty(bytes32)
+        if word & HAS_CONTRIBUTION == 0
+        else self.slots[key].contribution,
+        oldStyle=word & OLD_STYLE != 0,
+    )
