@@ -6,6 +6,7 @@ from fairbit import Deployment, Status
 from fairbit.chain.rpc import Chain
 from fairbit.deployment.checked import Contracts
 from tests.rigs.drawing import NAMES
+from tests.rigs.entropy import Minter
 from tests.rigs.glamsterdam import Glamsterdam
 from tests.rigs.listener import Listener
 from tests.rigs.profiles import PROFILES, Profile
@@ -16,7 +17,7 @@ from tests.rigs.world import World
 CALLBACK_GAS = 900_000
 
 
-def use_everything(net, profile):
+def use_everything(net, profile, *, entropy=False):
     members = [net.account(f"member {n}", 10**5 * ETHER) for n in range(2)]
     for name in ("deployer", "client", "developer"):
         net.account(name, 10**5 * ETHER)
@@ -43,6 +44,12 @@ def use_everything(net, profile):
         assert (verified["verified"], verified["winners"]) == (True, drawn["winners"])
         for listener, id in zip(listeners, ids, strict=True):
             assert wait_until(lambda: listener.status(id), "a callback") == Status.SUCCESS  # noqa: B023
+        if entropy:
+            # With their count, as many new words as the default gas allows for.
+            minter = Minter(contracts, net.account("developer").key, size=7)
+            id = minter.mint()
+            wait_until(lambda: net.contracts.panel.request(id).delivered, "Entropy's callback")
+            assert any(minter.number(id))
 
     assert [node.totals.forfeits for node in world.nodes] == [0, 0]
     assert net.contracts.panel.snapshot().demands == 0
@@ -72,7 +79,7 @@ def test_everything_works_on_an_imitation_of(name, tmp_path):
 
 def test_everything_works_after_glamsterdam(tmp_path):
     with Glamsterdam(tmp_path) as net:
-        use_everything(net, Profile(31337, 12, 60_000_000, GWEI, GWEI))
+        use_everything(net, Profile(31337, 12, 60_000_000, GWEI, GWEI), entropy=True)
 
 
 def test_the_docs_have_a_row_for_each_imitation():

@@ -75,7 +75,7 @@ def assert_whole(net, contracts):
 
 def test_interrupted_around_every_send_it_pays_for_each_contract_once(either_net, interrupt):
     net = either_net
-    for done in range(7):
+    for done in range(8):
         for lands in (False, True):
             interrupt(lands=lands)
             assert "run the same command again" in net.run("deploy", *FLAGS).error
@@ -84,7 +84,7 @@ def test_interrupted_around_every_send_it_pays_for_each_contract_once(either_net
     assert "is unfinished" in net.run("request").error
 
     assert net.run("deploy", *FLAGS).code == 0
-    assert_whole(net, 7)
+    assert_whole(net, 8)
 
 
 def test_killed_with_a_creation_in_the_pool_it_keeps_its_terms_at_other_prices(either_net):
@@ -107,7 +107,7 @@ def test_killed_with_a_creation_in_the_pool_it_keeps_its_terms_at_other_prices(e
         outcome = net.run("deploy", "--block-time", 0.1, env={"FAIRBIT_RPC_URL": proxy.url})
 
     assert outcome.code == 0, outcome.err
-    assert_whole(net, 4)
+    assert_whole(net, 5)
     net.deployment = Deployment.load(net.deployment_file)
     assert str(net.contracts.coordinator.rates.tip) == tip
 
@@ -132,7 +132,7 @@ def test_it_resumes_after_its_endpoint_died_and_through_one_that_lags(either_net
         )
 
     assert resumed.addresses.items() > deployer.made.items()
-    assert_whole(net, 4)
+    assert_whole(net, 5)
 
 
 def test_other_terms_keys_code_and_damage_are_refused(bare_net, interrupt, monkeypatch):
@@ -159,7 +159,7 @@ def test_another_contract_at_the_recorded_nonce_is_not_adopted(either_net, inter
     other = net.run("deploy", "--deployment", net.folder / "other.json", "--json").json
 
     assert net.run("deploy", "--reveal", 90, "--json").json["generator"] != other["generator"]
-    assert_whole(net, 8)
+    assert_whole(net, 10)
 
 
 def test_a_stranger_who_used_the_salts_beforehand_only_saves_it_their_gas(bare_net):
@@ -171,7 +171,7 @@ def test_a_stranger_who_used_the_salts_beforehand_only_saves_it_their_gas(bare_n
     made = net.run("deploy", "--block-time", 1, *PANEL, "--json").json
 
     assert (made["generator"], made["draws"]) == (generator, draws)
-    assert_whole(net, 5)
+    assert_whole(net, 6)
 
 
 def test_a_stranger_who_overtakes_its_send_does_not_stop_it(bare_net):
@@ -187,7 +187,7 @@ def test_a_stranger_who_overtakes_its_send_does_not_stop_it(bare_net):
 
     assert [made["generator"]] == taken
     assert net.rpc("eth_getBlockReceipts", "0x2")[0]["status"] == "0x0"
-    assert_whole(net, 4)
+    assert_whole(net, 5)
 
 
 def test_a_stranger_who_used_the_salt_during_an_interruption_leaves_no_gap(bare_net, interrupt):
@@ -197,7 +197,7 @@ def test_a_stranger_who_used_the_salt_during_an_interruption_leaves_no_gap(bare_
     generator = front_run(net, GeneratorContract.creation(36, 84), 0)
 
     assert net.run("deploy", "--json").json["generator"] == generator
-    assert_whole(net, 3)
+    assert_whole(net, 4)
 
 
 def test_it_resumes_in_the_way_that_it_began(bare_net, interrupt):
@@ -212,7 +212,7 @@ def test_it_resumes_in_the_way_that_it_began(bare_net, interrupt):
     net.run("deploy")
     net.rpc("anvil_setCode", PROXY, genuine)
     assert net.run("deploy").code == 0
-    assert_whole(net, 4)
+    assert_whole(net, 5)
 
 
 def test_a_panel_that_is_being_added_leaves_the_file_as_it_was(net, interrupt):
@@ -225,13 +225,16 @@ def test_a_panel_that_is_being_added_leaves_the_file_as_it_was(net, interrupt):
     rest = net.run("deploy", *PANEL, "--dry-run", "--json").json
     assert (list(rest["deployed"]), list(rest["contracts"])) == (
         ["panel_annex", "panel"],
-        ["panel_wrapper"],
+        ["panel_wrapper", "entropy"],
     )
-    assert net.run("deploy", *PANEL, "--json").json["panel"] == rest["deployed"]["panel"]
-    assert_whole(net, 4)
+    resumed = net.run("deploy", *PANEL, "--json")
+    assert resumed.json["panel"] == rest["deployed"]["panel"]
+    assert Deployment.load(net.deployment_file).entropy == resumed.json["entropy"]
+    assert f"takes the place of {net.deployment.entropy}" in resumed.err
+    assert_whole(net, 5)
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_record_of_each_version_opens_whole(tmp_path, monkeypatch, version):
     sample = ROOT / f"tests/formats/deployment-unfinished-{version}.json"
     monkeypatch.setattr(journal, "_code", lambda plan: json.loads(sample.read_text())["code"])

@@ -9,7 +9,7 @@ SAMPLE = ROOT / "tests/formats/deployment-1.json"
 FIELDS = json.loads(SAMPLE.read_text())
 
 
-@pytest.mark.parametrize("sample", [SAMPLE, SAMPLE.with_name("deployment-1-panel.json")])
+@pytest.mark.parametrize("sample", sorted(SAMPLE.parent.glob("deployment-1*.json")))
 def test_version_1_opens_whole_and_is_saved_unchanged(tmp_path, sample):
     Deployment.load(sample).save(tmp_path / "copy.json")
     assert json.loads((tmp_path / "copy.json").read_text()) == json.loads(sample.read_text())

@@ -29,5 +29,5 @@ def with_released(contracts, deployment, key):
     coordinator = create(CoordinatorContract.artifact, constructor_arguments(contracts.coordinator))
     creation = WrapperContract.creation(coordinator, contracts.wrapper.read("overheadGas"))
     wrapper = create("wrapper", creation.data[len(load_artifact("wrapper").init_code) :])
-    deployment = replace(deployment, coordinator=coordinator, wrapper=wrapper)
+    deployment = replace(deployment, coordinator=coordinator, wrapper=wrapper, entropy=None)
     return Contracts(contracts.chain, deployment), deployment

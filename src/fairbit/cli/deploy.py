@@ -112,6 +112,11 @@ def deploy(
             " cheat can wait until honest nodes are away: deploy with --witness ADDRESS, a node"
             " that you trust"
         )
+    if isinstance(plan.base, Deployment) and plan.base.entropy and plan.entropy_gas:
+        warn(
+            f'the panel\'s adapter takes the place of {plan.base.entropy} as "entropy". That one'
+            " goes on serving its consumers: to manage them, keep a copy of the file that names it"
+        )
     if plan.panel is not None and witness != plan.panel[0].witness:
         progress(f"warning: {witness} is not a member, so the panel has no witness")
 
@@ -149,6 +154,11 @@ def _terms_rows(plan: Plan) -> dict[str, object]:
             + (format_amount(cover) if (cover := terms.rates.round_cover) else "four fees"),
             "tip": f"{format_amount(terms.rates.tip)} a gas",
         }
+    if plan.entropy_gas:
+        service = "panel" if plan.panel else "coordinator"
+        rows["entropy's callbacks"] = (
+            f"from the {service}, with {plan.entropy_gas:,} gas by default"
+        )
     if plan.panel is not None:
         panel, rates = plan.panel
         rows |= {"members": list(panel.members), **terms_rows(panel)}

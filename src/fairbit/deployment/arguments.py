@@ -7,6 +7,7 @@ _GETTERS = {
     "generator": ("minRegistration", "minReveal"),
     "coordinator": ("generator", "witness", "blockMilliseconds", "registrationSeconds", "rates"),
     "wrapper": ("coordinator", "overheadGas"),
+    "entropy": ("coordinator", "overheadGas", "defaultGasLimit", "tip"),
     "draws": ("generator",),
     "panel_annex": ("getTerms", "rates"),
     "panel": ("annex",),

@@ -6,6 +6,7 @@ from typing import TypeVar
 from fairbit.bindings.abi import Contract
 from fairbit.bindings.coordinator import CoordinatorContract
 from fairbit.bindings.draws import DrawsContract
+from fairbit.bindings.entropy import EntropyContract
 from fairbit.bindings.generator import GeneratorContract
 from fairbit.bindings.panel import PanelContract
 from fairbit.bindings.service import WrapperContract
@@ -51,6 +52,23 @@ class Contracts:
     def panel_wrapper(self) -> WrapperContract:
         return self._open(WrapperContract, self.panel, "panel_wrapper")
 
+    @cached_property
+    def entropy(self) -> EntropyContract:
+        return self._open(
+            EntropyContract, self.panel if self.is_entropy_on_panel else self.coordinator
+        )
+
+    @cached_property
+    def is_entropy_on_panel(self) -> bool:
+        """It may be older than the panel."""
+        if self.deployment.entropy is None:
+            raise FairbitError(
+                'the deployment file has no "entropy": deploy anew, or add a panel, which brings'
+                " one, with `fairbit deploy --member A --member B --panel-cover X`"
+            )
+        service = self._open(EntropyContract, None).read("coordinator")
+        return checksummed(service) == self.deployment.panel
+
     def _open(self, kind: type[C], built_on: Contract | None, name: str | None = None) -> C:
         name = name or kind.artifact
         address = getattr(self.deployment, name)
@@ -61,8 +79,8 @@ class Contracts:
         contract.check_code()
         if built_on is None:
             return contract
-        # To its wrapper, a panel is a coordinator.
-        getter = "coordinator" if kind is WrapperContract else built_on.artifact
+        # To its wrapper and its adapter, a panel is a coordinator.
+        getter = "coordinator" if kind in (WrapperContract, EntropyContract) else built_on.artifact
         if checksummed(contract.read(getter)) != built_on.address:
             raise FairbitError(
                 f"the {name} at {address} does not use the {built_on.artifact} at"

@@ -14,8 +14,9 @@ FORMAT_VERSION = 1
 DEFAULT_BLOCK_TIME = 12.0
 BLOCK_TIMES = (0.01, 600.0)
 _WHAT = "deployment file"
-_PANEL = ("panel", "panel_wrapper")
-_CONTRACTS = ("generator", "coordinator", "wrapper", "draws", *_PANEL)
+# What adding a panel writes. A file leaves out those that it lacks.
+_ADDED = ("panel", "panel_wrapper", "entropy")
+_CONTRACTS = ("generator", "coordinator", "wrapper", "draws", *_ADDED)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +30,8 @@ class Deployment:
     draws: str | None = None
     panel: str | None = None
     panel_wrapper: str | None = None
+    entropy: str | None = None
+    """The adapter for Pyth Entropy's consumers, on the panel if there is one."""
     witness: str | None = None
     """The participant without whom the coordinator voids a round."""
     block_time: float = DEFAULT_BLOCK_TIME
@@ -56,7 +59,7 @@ class Deployment:
         write_json(Path(path), _WHAT, self.to_json())
 
     def to_json(self) -> dict[str, Any]:
-        fields = {name: value for name, value in vars(self).items() if value or name not in _PANEL}
+        fields = {name: value for name, value in vars(self).items() if value or name not in _ADDED}
         return {"version": FORMAT_VERSION, **fields}
 
     @classmethod
@@ -88,13 +91,13 @@ def is_unfinished(path: Path) -> bool:
 
 
 def save_panel(path: Path, deployment: Deployment) -> None:
-    """Adds the panel's addresses to a file. Keys that this release does not know are kept."""
+    """Adds a panel and its adapters to a file. Keys that this release does not know are kept."""
     fields = deployment.to_json()
     if path.exists() and path.stat().st_size:
         if Deployment.load(path).generator != deployment.generator:
             raise FairbitError(f"{path} now holds another deployment: move it away")
         fields = parse_json_object(read_small_file(path, _WHAT), f"the {_WHAT} {path}")
-    added = {name: address for name, address in deployment.addresses.items() if name in _PANEL}
+    added = {name: address for name, address in deployment.addresses.items() if name in _ADDED}
     write_json(path, _WHAT, fields | added)
 
 

@@ -4,7 +4,8 @@ It lies beside the deployment file, which is written only once it is whole. A co
 recorded before the contract is sent. That fixes its address, and whatever is sent again carries
 the same nonce, so at most one is paid for.
 
-Version 2 adds the plan's `uses_proxy`. A plan that does not use it is written as version 1.
+Version 2 adds the plan's `uses_proxy`, and version 3 its `entropy_gas`. A plan is written in the
+first version that can hold it.
 """
 
 import hashlib
@@ -22,7 +23,7 @@ from fairbit.errors import FairbitError
 from fairbit.files import parse_json_object, read_small_file, write_json
 from fairbit.protocol.panel.terms import PanelRates, PanelTerms
 
-_VERSIONS = (1, 2)
+_VERSIONS = (1, 2, 3)
 _WHAT = "record of an unfinished deployment"
 
 
@@ -45,10 +46,14 @@ class Journal:
         return journal
 
     def save(self, path: Path) -> None:
-        fields: dict[str, Any] = {"version": 2, **asdict(self), "code": _code(self.plan)}
-        if not self.plan.uses_proxy:
-            fields["version"] = 1
-            del fields["plan"]["uses_proxy"]
+        fields: dict[str, Any] = {"version": 3, **asdict(self), "code": _code(self.plan)}
+        if self.plan.entropy_gas is None:
+            fields["version"] = 2
+            del fields["plan"]["entropy_gas"]
+            fields["plan"]["base"].pop("entropy", None)
+            if not self.plan.uses_proxy:
+                fields["version"] = 1
+                del fields["plan"]["uses_proxy"]
         write_json(path, _WHAT, fields | {"checksum": _checksum(fields)})
 
     def check_same(self, path: Path, deployer: str, flags: dict[str, str]) -> None:

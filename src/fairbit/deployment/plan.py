@@ -9,6 +9,7 @@ from statistics import median
 from fairbit.bindings.abi import Contract
 from fairbit.bindings.coordinator import CoordinatorContract, Rates
 from fairbit.bindings.draws import DrawsContract
+from fairbit.bindings.entropy import EntropyContract, default_callback_gas
 from fairbit.bindings.generator import GeneratorContract
 from fairbit.bindings.panel import PanelAnnexContract, PanelContract
 from fairbit.bindings.panel_gas import choose_panel_rates
@@ -94,11 +95,14 @@ class Plan:
     """The deployment that a panel joins, or the terms of a new one."""
     panel: tuple[PanelTerms, PanelRates] | None
     uses_proxy: bool = False
+    entropy_gas: int | None = None
+    """The Entropy adapter's default for a callback. None in a plan that has no adapter."""
 
     @property
     def contracts(self) -> dict[str, type[Contract]]:
         """Those to create, in order."""
-        return (_OPEN if isinstance(self.base, OpenTerms) else {}) | (_PANEL if self.panel else {})
+        kinds = (_OPEN if isinstance(self.base, OpenTerms) else {}) | (_PANEL if self.panel else {})
+        return kinds | ({"entropy": EntropyContract} if self.entropy_gas else {})
 
     def is_proxied(self, name: str) -> bool:
         return self.uses_proxy and name in PROXIED
@@ -121,7 +125,14 @@ class Plan:
                 return PanelContract.creation(addresses["panel_annex"])
             case "panel_wrapper", _, _:
                 return WrapperContract.creation(addresses["panel"], self.wrapping_gas)
+            case "entropy", _, (_, rates):
+                return self._entropy(addresses["panel"], rates.tip)
+            case "entropy", OpenTerms() as terms, None:
+                return self._entropy(addresses["coordinator"], terms.rates.tip)
         raise LookupError(f"the plan has no {name}")
+
+    def _entropy(self, service: str, tip: int) -> Call:
+        return EntropyContract.creation(service, self.wrapping_gas, self.entropy_gas, tip)
 
 
 def plan_order(
@@ -157,6 +168,7 @@ def plan_order(
         base=OpenTerms(registration, reveal, round_seconds, order.witness, rates),
         panel=panel,
         uses_proxy=not direct and has_proxy(chain),
+        entropy_gas=default_callback_gas(tariff),
     )
 
 
@@ -171,6 +183,7 @@ def plan_panel(
         wrapping_gas=tariff.gas(WRAPPING),
         base=deployment,
         panel=(terms, choose_panel_rates(tariff, terms, _panel_tip(tip))),
+        entropy_gas=default_callback_gas(tariff),
     )
 
 

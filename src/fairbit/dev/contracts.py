@@ -8,7 +8,7 @@ from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
 from fairbit.deployment.create import add_panel, deploy_contracts
 from fairbit.deployment.file import Deployment
-from fairbit.deployment.panel_terms import choose_terms
+from fairbit.deployment.panel_terms import PanelOrder, choose_terms
 from fairbit.dev.controls import Controls, known_key
 from fairbit.protocol.panel.terms import PanelTerms
 
@@ -30,20 +30,19 @@ def panel_terms(cover: int | None) -> PanelTerms:
 def deploy_or_keep(controls: Controls, earlier: Deployment | None, cover: int | None) -> Deployment:
     """An earlier panel is kept unless another `cover` is asked for."""
     chain, deployer = controls.chain, controls.funded(known_key("deployer"))
-    if earlier is not None and _has_generator(chain, earlier):
-        if _has_panel(chain, earlier, cover):
-            return earlier
-        deployment = earlier
-    else:
-        deployment = deploy_contracts(
-            chain, deployer, registration=WINDOW, reveal=WINDOW, block_time=_BLOCK_TIME
-        )
-    return add_panel(chain, deployer, deployment, panel_terms(cover))
+    terms = panel_terms(cover)
+    if earlier is None or not _has_generator(chain, earlier):
+        panel = PanelOrder(members=terms.members, cover=terms.cover)
+        windows = {"registration": WINDOW, "reveal": WINDOW}
+        return deploy_contracts(chain, deployer, **windows, block_time=_BLOCK_TIME, panel=panel)
+    if _has_panel(chain, earlier, cover):
+        return earlier
+    return add_panel(chain, deployer, earlier, terms)
 
 
 def _has_generator(chain: Chain, deployment: Deployment) -> bool:
     """And the contracts that are built on it."""
-    addresses = replace(deployment, panel=None, panel_wrapper=None).addresses
+    addresses = replace(deployment, panel=None, panel_wrapper=None, entropy=None).addresses
     return deployment.chain_id == chain.id and all(
         is_runtime_code(name, chain.code(address)) for name, address in addresses.items()
     )
@@ -59,5 +58,6 @@ def _has_panel(chain: Chain, deployment: Deployment, cover: int | None) -> bool:
     return (
         holds(panel.annex.address, "panel_annex")
         and holds(deployment.panel_wrapper, "wrapper")
+        and holds(deployment.entropy, "entropy")
         and panel.terms == panel_terms(panel.terms.cover if cover is None else cover)
     )
