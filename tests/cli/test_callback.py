@@ -30,6 +30,7 @@ def test_a_failed_callback_is_explained_and_retried_with_the_same_words(bare_net
     assert "it still reverts (listener: not now)" in delivered["reason"]
     assert int(delivered["damages"]) >= int(delivered["cover"]) > 0
     assert "callback failed" in net.run("callback", "retry", refused).error
+    assert "callback retry" not in delivered["reason"]
     listener.refuse(False)
     assert "would succeed now" in status(net, refused)["reason"]
     assert "where the request allowed 10000" in status(net, starved)["reason"]

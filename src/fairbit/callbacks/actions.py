@@ -2,8 +2,8 @@
 
 from abc import ABC, abstractmethod
 
-from fairbit.bindings.abi import Contract
-from fairbit.bindings.service import CallbackRequest
+from fairbit.bindings.service import CallbackRequest, RoundStatus
+from fairbit.callbacks.owners import naming_who_may, note_decider
 from fairbit.callbacks.service import Service
 from fairbit.chain.fees import largest_gas
 from fairbit.chain.wallet import Wallet
@@ -33,14 +33,14 @@ class ServiceActions(ABC):
 
     def renew(self, id: int) -> None:
         """Sends whatever the request's own account lacks."""
-        request = self._service.find(id)
+        request = self._without_output(id, "renewed")
         price = self._contract.quote(request.words, request.cover, request.callback_gas)
         if not self._service.is_wrapped(request):
             price = max(price - self._contract.read("getAccount", request.account)[0], 0)
-        self._wallet.transact(self._owner_calls(request).prepare("renew", id, value=price))
+        self._decide(request, "renew", price)
 
     def cancel(self, id: int) -> None:
-        self._wallet.transact(self._owner_calls(self._service.find(id)).prepare("cancel", id))
+        self._decide(self._without_output(id, "cancelled"), "cancel", 0)
 
     def withdraw_credit(self, recipient: str) -> int:
         """Pays out what native requests left to this account as their owner."""
@@ -50,8 +50,22 @@ class ServiceActions(ABC):
             self._wallet.transact(self._contract.prepare("withdraw", account, credit, recipient))
         return credit
 
-    def _owner_calls(self, request: CallbackRequest) -> Contract:
-        return self._service.wrapper if self._service.is_wrapped(request) else self._contract
+    def _without_output(self, id: int, done: str) -> CallbackRequest:
+        request = self._service.find(id)
+        if request.cancelled:
+            raise FairbitError(f"request {id} is already cancelled")
+        if request.status not in (RoundStatus.FAILURE, RoundStatus.VOID):
+            state = "has an output" if request.status.has_output else "is still being played"
+            raise FairbitError(
+                f"request {id} has not failed, so it cannot be {done}: it {state}. See"
+                f" `fairbit status --{self._service.name} {id}`"
+            )
+        return request
+
+    def _decide(self, request: CallbackRequest, function: str, value: int) -> None:
+        contract = self._service.relay_at(request.consumer) or self._contract
+        with naming_who_may(lambda: note_decider(self._service, request)):
+            self._wallet.transact(contract.prepare(function, request.id, value=value))
 
 
 class Actions(ServiceActions):

@@ -1,9 +1,11 @@
-"""The coordinator or the panel, whichever a command means, with its wrapper."""
+"""The coordinator or the panel, whichever a command means, with its wrapper and its adapter."""
 
 from dataclasses import dataclass
 
+from fairbit.bindings.abi import Contract
+from fairbit.bindings.entropy import EntropyJob
 from fairbit.bindings.service import CallbackRequest, ServiceContract, WrapperContract
-from fairbit.chain.addresses import checksummed
+from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
 from fairbit.chain.failures import Reverted
 from fairbit.deployment.checked import Contracts
 from fairbit.errors import NotFound
@@ -14,18 +16,53 @@ class Service:
     contracts: Contracts
     is_panel: bool = False
 
+    @classmethod
+    def of_entropy(cls, contracts: Contracts) -> "Service":
+        return cls(contracts, contracts.is_entropy_on_panel)
+
+    @property
+    def name(self) -> str:
+        return "panel" if self.is_panel else "coordinator"
+
+    @property
+    def flag(self) -> str:
+        """Follows a command."""
+        return " --panel" * self.is_panel
+
+    @property
+    def is_before_owners(self) -> bool:
+        """Whether it is of a release with no kept ids, in which no `owner()` acts for a contract."""
+        try:
+            self.contract.read("keptSubscription", 0, ZERO_ADDRESS)
+        except Reverted:
+            return True
+        return False
+
     @property
     def contract(self) -> ServiceContract:
         return self.contracts.panel if self.is_panel else self.contracts.coordinator
 
     @property
-    def wrapper(self) -> WrapperContract:
-        return self.contracts.panel_wrapper if self.is_panel else self.contracts.wrapper
+    def relays(self) -> list[Contract]:
+        """Those of its wrapper and the Entropy adapter that it has. Each makes requests for
+        consumers, and keeps a subscription for each."""
+        names = self._relay_names
+        if "entropy" in names and self.contracts.is_entropy_on_panel != self.is_panel:
+            names.remove("entropy")
+        return [getattr(self.contracts, name) for name in names]
+
+    def relay_at(self, address: str) -> Contract | None:
+        """For an address that has made a request, or that owns a subscription."""
+        for name in self._relay_names:
+            if getattr(self.contracts.deployment, name) == address:
+                relay: Contract = getattr(self.contracts, name)
+                return relay
+        return None
 
     @property
-    def wrapper_address(self) -> str | None:
-        deployment = self.contracts.deployment
-        return deployment.panel_wrapper if self.is_panel else deployment.wrapper
+    def _relay_names(self) -> list[str]:
+        names = ("panel_wrapper" if self.is_panel else "wrapper", "entropy")
+        return [name for name in names if getattr(self.contracts.deployment, name)]
 
     @property
     def hint(self) -> str:
@@ -36,8 +73,8 @@ class Service:
     def not_found(self, message: str) -> NotFound:
         return NotFound(message + self.hint)
 
-    def command(self, name: str, id: int) -> str:
-        return f"`fairbit callback {name}{' --panel' * self.is_panel} {id}`"
+    def command(self, name: str, id: int | str) -> str:
+        return f"`fairbit callback {name}{self.flag} {id}`"
 
     def find(self, id: int, block: int | None = None) -> CallbackRequest:
         try:
@@ -52,11 +89,19 @@ class Service:
         )
 
     def is_wrapped(self, request: CallbackRequest) -> bool:
-        return request.consumer == self.wrapper_address
+        return self.relay_at(request.consumer) is not None
+
+    def entropy_job(self, request: CallbackRequest) -> EntropyJob | None:
+        is_entropy = request.consumer == self.contracts.deployment.entropy
+        return self.contracts.entropy.job(request.id) if is_entropy else None
 
     def callee(self, request: CallbackRequest) -> tuple[str, int]:
-        """The contract that is called back in the end, and the gas that it asked for."""
-        if not self.is_wrapped(request):
+        """The contract that is called back in the end, and the gas that it asked for. That is the
+        Entropy adapter itself, once it has forgotten a request."""
+        if job := self.entropy_job(request):
+            return job.consumer, job.callback_gas
+        relay = self.relay_at(request.consumer)
+        if not isinstance(relay, WrapperContract):
             return request.consumer, request.callback_gas
-        consumer, gas = self.wrapper.read("consumerOf", request.id)
+        consumer, gas = relay.read("consumerOf", request.id)
         return checksummed(consumer), gas

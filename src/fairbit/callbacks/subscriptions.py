@@ -37,13 +37,23 @@ class Subscription:
 
 
 def parse_subscription_id(text: str) -> int:
-    try:
-        id = int(text.strip(), 0) if len(text) <= 80 else 0
-    except ValueError:
-        id = 0
-    if not 2**160 <= id < 2**256:
+    if not 2**160 <= (id := _number(text)) < 2**256:
         raise FairbitError("a subscription's id is the long number that `create` and `list` print")
     return id
+
+
+def parse_old_id(text: str) -> int:
+    """Another coordinator's, which may be short."""
+    if not 0 <= (id := _number(text)) < 2**256:
+        raise FairbitError("the old id is the whole number that the consumer requests with")
+    return id
+
+
+def _number(text: str) -> int:
+    try:
+        return int(text.strip(), 0) if len(text) <= 80 else -1
+    except ValueError:
+        return -1
 
 
 def read_subscription(service: Service, id: int) -> Subscription:
@@ -92,15 +102,14 @@ def round_remedy(contracts: Contracts) -> str:
 
 def find_subscriptions(service: Service, address: str) -> list[Subscription]:
     """Those that `address` owns or uses. The contract keeps no such index, so this looks at the
-    first few that it created, at its own in the wrapper, and at some of everyone's."""
+    first few that it created, at its own in the adapters, and at some of everyone's."""
     contract, chain_id = service.contract, service.contracts.chain.id
     types = ["address", "uint256", "address", "uint256"]
     origins = (encode(types, [address, n, contract.address, chain_id]) for n in range(_MOST_OWN))
     ids = [int.from_bytes(keccak(origin)) | 1 << 255 for origin in origins]
     with suppress(Reverted):  # there are none
         ids += contract.read("getActiveSubscriptionIds", 0, _MOST_OTHERS)
-    wrapped = service.wrapper.read("subscriptionOf", address) if service.wrapper_address else 0
-    found = [wrapped] if wrapped else []
+    found = [id for relay in service.relays if (id := relay.read("subscriptionOf", address))]
     for id in dict.fromkeys(ids):
         with suppress(Reverted):  # closed, or never created
             *_, owner, consumers = contract.read("getSubscription", id)

@@ -5,9 +5,11 @@ import typer
 from fairbit.amounts import format_amount
 from fairbit.callbacks.actions import Actions, ServiceActions
 from fairbit.callbacks.report import read_report
+from fairbit.chain.failures import Reverted
 from fairbit.cli.connection import Connection, connected
 from fairbit.cli.options import amount_option
 from fairbit.documents import Document, callback_document, panel_request_document
+from fairbit.errors import FairbitError
 from fairbit.panel.actions import PanelActions
 from fairbit.panel.report import read_panel_report
 from fairbit.protocol.words import hash_pair
@@ -32,7 +34,12 @@ def deliver(link: Connection, id: Id) -> None:
 @connected(signs=True, either=True)
 def retry(link: Connection, id: Id) -> None:
     """Repeat a failed callback with the same words, and as much gas as it needs."""
-    _actions(link).retry(id)
+    try:
+        _actions(link).retry(id)
+    except Reverted:
+        document = _document(link, id)
+        state = "" if document["callback"] == "failed" else "its callback has not failed, and "
+        raise FairbitError(f"request {id} was not retried: {state}{document['reason']}") from None
     show_callback(link, id)
 
 
@@ -54,7 +61,10 @@ def carry(
 @app.command()
 @connected(signs=True, either=True)
 def renew(link: Connection, id: Id) -> None:
-    """Pay for another round for your request, after a failed or void one."""
+    """Pay for another round for your request, after a failed or void one.
+
+    A contract's owner() may renew for it, also through a wrapper or the Entropy adapter.
+    """
     _actions(link).renew(id)
     show_callback(link, id)
 
@@ -62,7 +72,10 @@ def renew(link: Connection, id: Id) -> None:
 @app.command()
 @connected(signs=True, either=True)
 def cancel(link: Connection, id: Id) -> None:
-    """End your request after a failed or void round, and free what is unspent."""
+    """End your request after a failed or void round, and free what is unspent.
+
+    A contract's owner() may cancel for it, and after 30 days anyone may.
+    """
     _actions(link).cancel(id)
     show_callback(link, id)
 
@@ -71,11 +84,14 @@ def _actions(link: Connection) -> ServiceActions:
     return (PanelActions if link.panel else Actions)(link.contracts, link.wallet)
 
 
-def show_callback(link: Connection, id: int) -> None:
+def _document(link: Connection, id: int) -> Document:
     if link.panel:
-        document = panel_request_document(read_panel_report(link.contracts, id))
-    else:
-        document = callback_document(read_report(link.contracts, id))
+        return panel_request_document(read_panel_report(link.contracts, id))
+    return callback_document(read_report(link.contracts, id))
+
+
+def show_callback(link: Connection, id: int) -> None:
+    document = _document(link, id)
     link.show(document, callback_rows(document))
 
 

@@ -13,6 +13,7 @@ from fairbit.chain.failures import printable
 from fairbit.cli import (
     callback,
     collect,
+    consumer,
     demo,
     deploy,
     dev,
@@ -53,6 +54,7 @@ for command in (
     app.command()(command)
 app.add_typer(panel.app, name="panel")
 app.add_typer(subscription.app, name="subscription")
+app.add_typer(consumer.app, name="consumer")
 app.add_typer(simulate.app, name="simulate")
 app.add_typer(callback.app, name="callback")
 

@@ -6,6 +6,7 @@ from functools import partial
 from fairbit.bindings.panel import PanelContract, Standing
 from fairbit.bindings.panel_answers import Answer, find_answer, find_origin
 from fairbit.bindings.service import CallbackRequest
+from fairbit.callbacks.owners import note_decider
 from fairbit.callbacks.report import explain_failed_callback, note_bias
 from fairbit.callbacks.service import Service
 from fairbit.chain.history import History, true_since
@@ -98,8 +99,8 @@ def _from_logs(
     if answer.seed is None or not (origin := find_origin(history, panel, request.id, answer)):
         return report
     consumer, gas = origin.consumer, origin.callback_gas
-    if consumer == service.wrapper_address:
-        consumer, gas = service.callee(replace(request, consumer=consumer))
+    if service.relay_at(consumer):
+        consumer, gas = service.callee(replace(request, consumer=consumer, callback_gas=gas or 0))
     if origin.words is not None:
         report = replace(report, words=[hash_pair(answer.seed, n) for n in range(origin.words)])
     return replace(report, consumer=consumer, callback_gas=gas)
@@ -156,25 +157,27 @@ def _explain_end(
         return f"{cause}: its owner has cancelled it"
     if standing.set_aside:
         return (
-            f"its words are ready{biased}; its callback was set aside, being heavy or underpaid:"
+            f"its words are ready{biased}; its callback was set aside, being heavy or underpaid,"
+            " or having failed under a contract:"
             f" a node will make it once it pays, or run {command('deliver')}"
         )
     if request.delivered:
         return f"its words {'were delivered' if request.callback_gas else 'are ready'}{biased}"
 
     state = service.contracts.panel.snapshot(head.number)
+    cancel = command("cancel") + note_decider(service, request)
     if state.can_requeue(standing):
         return (
             f"{cause}: a node will put it back in the queue, or anyone can run {command('carry')},"
-            f" and its owner can run {command('cancel')}"
+            f" and its owner can run {cancel}"
         )
     if refusal := outlook.refusal(state, head.timestamp):
         return (
-            f"{cause}: its owner can run {command('cancel')}. It cannot go back in the queue"
+            f"{cause}: its owner can run {cancel}. It cannot go back in the queue"
             f" yet, because {refusal}"
         )
     gone = outlook.names(state, (m for m in standing.roster if m not in state.seated))
     return (
         f"{cause}, and today's roster lacks {gone}: its owner can run {command('renew')} or"
-        f" {command('cancel')}"
+        f" {cancel}"
     )
