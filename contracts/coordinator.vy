@@ -117,7 +117,9 @@ def requestRandomWords(req: ICoordinator.RandomWordsRequest) -> uint256:
     """
     account: uint256 = 0
     route: uint256 = 0
-    account, route = requests.admit_subscribed(req.subId, req.extraArgs, msg.value)
+    account, route = requests.admit_subscribed(req.subId, msg.value)
+    if req.extraArgs != requests.NATIVE_PAYMENT:
+        requests.check_extra_args(req.extraArgs)
     id: uint256 = self._enter(
         account,
         route,
@@ -313,8 +315,9 @@ def _deliver(round: uint256, up_to: uint256, recipient: address, may_stop: bool)
             r.damages -= damages
             r.units -= units
             requests.pay_damages(id, route.account, damages)
-        r.debt -= share
-        r.waiting -= 1
+        # The division has shown that one is waiting, and its share is within the debt.
+        r.debt = unsafe_sub(r.debt, share)
+        r.waiting = unsafe_sub(r.waiting, 1)
 
         seed: uint256 = callbacks.seed(output, id)
         used: uint256 = 0

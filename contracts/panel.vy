@@ -59,7 +59,8 @@ exports: (
     subscriptions.createOwnSubscription,
     subscriptions.createSubscription,
     subscriptions.fundSubscriptionWithNative,
-    subscriptions.removeConsumer,
+    subscriptions.getSubscription,
+    subscriptions.pendingRequestExists,
 )
 
 

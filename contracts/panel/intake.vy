@@ -42,7 +42,9 @@ def requestRandomWords(req: ICoordinator.RandomWordsRequest) -> uint256:
     """
     account: uint256 = 0
     route: uint256 = 0
-    account, route = requests.admit_subscribed(req.subId, req.extraArgs, msg.value)
+    account, route = requests.admit_subscribed(req.subId, msg.value)
+    if req.extraArgs != requests.NATIVE_PAYMENT:
+        requests.check_extra_args(req.extraArgs)
     request: uint256 = self._draft(
         convert(req.numWords, uint256),
         accounts.cover(account),

@@ -67,9 +67,10 @@ def reserve(account: uint256, amount: uint256):
 @internal
 def release(account: uint256, amount: uint256):
     """
-    @dev Ends one pending request, and credits `amount`.
+    @dev Ends one pending request, and credits `amount`, which is at most its reserve.
     """
-    self.words[account] = self.words[account] - 1 + amount * ONE_WEI
+    # A reserve was once part of a balance, so it fits in one, and it was counted as pending.
+    self.words[account] = unsafe_sub(self.words[account], 1) + unsafe_mul(amount, ONE_WEI)
 
 
 @internal

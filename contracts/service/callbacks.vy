@@ -46,7 +46,10 @@ def call(c: Callback, margin: uint256) -> (bool, uint256):
     """
     if c.gas == 0:
         return True, 0
-    words: DynArray[uint256, MAX_WORDS] = self.words(c.seed, c.words)
+    # As `self.words`, whose answer would be copied twice.
+    words: DynArray[uint256, MAX_WORDS] = []
+    for i: uint256 in range(c.words, bound=MAX_WORDS):
+        words.append(convert(keccak256(abi_encode(c.seed, i)), uint256))
     data: Bytes[32 * MAX_WORDS + 164] = b""
     if accounts.is_subscription(c.route.account):
         data = abi_encode(c.id, words, method_id=SUBSCRIBED)

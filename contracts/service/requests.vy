@@ -121,7 +121,7 @@ def getAccount(account: uint256) -> (uint256, uint256, uint256):
 
 
 @internal
-def admit_subscribed(named: uint256, extra: Bytes[128], payment: uint256) -> (uint256, uint256):
+def admit_subscribed(named: uint256, payment: uint256) -> (uint256, uint256):
     """
     @dev Returns the subscription that pays, and the caller's route.
     """
@@ -132,10 +132,18 @@ def admit_subscribed(named: uint256, extra: Bytes[128], payment: uint256) -> (ui
         route = subscriptions.allowed_route(subscription, msg.sender)
     if payment != 0:
         accounts.fund(subscription, payment)
+    return subscription, route
+
+
+@internal
+@pure
+def check_extra_args(extra: Bytes[128]):
+    """
+    @dev Callers skip this for `NATIVE_PAYMENT`, which costs less to compare than to pass.
+    """
     if len(extra) != 0:
         if len(extra) < 36 or convert(slice(extra, 0, 4), bytes4) != EXTRA_ARGS_TAG:
             raw_revert(method_id("InvalidExtraArgsTag()"))
-    return subscription, route
 
 
 @internal
