@@ -1,12 +1,14 @@
 """Writes the npm package's ABIs into abi/: python -m tools.abis.
 
-They are committed, so that an install from git needs no compiler. Where the kit has an interface,
-that is the source: Vyper's own ABI has no errors, and no names for what a function returns.
+They are committed, so that an install from git needs no compiler. The kit's interfaces come first,
+since Vyper's own ABI has no errors, and no names for what a function returns.
 """
 
 import json
 from pathlib import Path
 from typing import Any
+
+from eth_utils.abi import collapse_if_tuple
 
 from fairbit.artifacts.loader import load_artifact
 from tests.rigs.solidity import compile_solidity
@@ -15,25 +17,57 @@ Abi = list[dict[str, Any]]
 
 FOLDER = Path(__file__).parents[1] / "abi"
 INTERFACES = {
-    "coordinator": "IFairbitCoordinator",
-    "panel": "IFairbitPanel",
-    "wrapper": "IFairbitWrapper",
-    "generator": "IFairbitGenerator",
+    "coordinator": ["IFairbitCoordinator"],
+    "panel": ["IFairbitPanel"],
+    "wrapper": ["IFairbitWrapper"],
+    "entropy": ["IFairbitEntropy", "EntropyRest"],
+    "generator": ["IFairbitGenerator"],
+    "draws": [],
 }
 # These pass on the errors of the coordinator or the panel, which a front end must then decode.
-_CLIENTS = ("wrapper",)
+_RELAYS = ("wrapper", "entropy")
+_SOURCE = """
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.4;
+
+import "./IFairbitCoordinator.sol";
+import "./IFairbitEntropy.sol";
+import "./IFairbitGenerator.sol";
+import "./IFairbitPanel.sol";
+import "./IFairbitWrapper.sol";
+
+// The part of Pyth's interface that Vyper cannot declare.
+interface EntropyRest {
+    error InsufficientFee();
+
+    function requestV2(address provider, uint32 gasLimit) external payable returns (uint64);
+    function requestV2(address provider, bytes32 userRandomNumber, uint32 gasLimit)
+        external payable returns (uint64);
+    function getFeeV2(address provider, uint32 gasLimit) external view returns (uint128);
+}
+"""
 _HEADER = "// Written by `make release`.\n"
 
 
 def abis() -> dict[str, Abi]:
-    imports = "".join(f'import "./{interface}.sol";\n' for interface in INTERFACES.values())
-    preamble = "// SPDX-License-Identifier: MIT\npragma solidity ^0.8.4;\n"
-    built = compile_solidity("fairbit/solidity/All.sol", preamble + imports)
-    found: dict[str, Abi] = {name: list(built[i].abi) for name, i in INTERFACES.items()}
-    errors = [entry for entry in found["coordinator"] if entry["type"] == "error"]
-    for name in _CLIENTS:
-        found[name] += [entry for entry in errors if entry not in found[name]]
-    return found | {"draws": [entry for entry in load_artifact("draws").abi if "name" in entry]}
+    built = compile_solidity("fairbit/solidity/Abis.sol", _SOURCE)
+    errors = [entry for entry in built["IFairbitCoordinator"].abi if entry["type"] == "error"]
+    found = {}
+    for name, interfaces in INTERFACES.items():
+        entries = [entry for interface in interfaces for entry in built[interface].abi]
+        entries += load_artifact(name).abi + (errors if name in _RELAYS else [])
+        found[name] = _first_of_each(entries)
+    return found
+
+
+def _first_of_each(entries: Abi) -> Abi:
+    """Of each function, event and error. A front end has no use for a constructor or a fallback."""
+    first: dict[tuple[str, ...], dict[str, Any]] = {}
+    for entry in entries:
+        if "name" in entry:
+            types = map(collapse_if_tuple, entry["inputs"])
+            first.setdefault((entry["type"], entry["name"], *types), entry)
+    return list(first.values())
 
 
 def files() -> dict[str, str]:

@@ -174,10 +174,14 @@ def test_a_deployed_consumer_keeps_its_id(stand, client):
     assert len(events(consumer, "Heard", stand.answer(1001))) == 1
 
 
-def test_an_owner_sets_a_direct_consumers_cover(stand, client):
+@pytest.mark.parametrize(
+    ("block", "relay"), [(COVER_DIRECT, "wrapper"), (COVER_ENTROPY, "entropy")], ids=["vrf", "pyth"]
+)
+def test_an_owner_sets_its_consumers_cover(stand, client, block, relay):
     consumer = stand.deploy(built()["DirectConsumer"], stand.wrapper.address, sender=client)
-    fairbit(stand.net, COVER_DIRECT, CONSUMER=consumer.address)
-    subscription = stand.wrapper.functions.subscriptionOf(consumer.address).call()
+    fairbit(stand.net, block, CONSUMER=consumer.address)
+    calls = stand.at(getattr(stand.net.deployment, relay), stand.wrapper.abi).functions
+    subscription = calls.subscriptionOf(consumer.address).call()
     assert stand.coordinator.functions.getAccount(subscription).call()[2] == ETHER // 2
 
 

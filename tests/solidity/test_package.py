@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from fairbit.artifacts.loader import load_artifact
+from tests.rigs import entropy
 from tests.rigs.solidity import TOOLS
 from tests.rigs.testnet import ETHER, ROOT
 from tests.solidity.projects import borrow, install, run, write
@@ -23,6 +24,10 @@ def shipped(name):
     return json.loads((abis.FOLDER / f"{name}.json").read_text())
 
 
+def signatures(abi):
+    return {(entry["type"], signature(entry)) for entry in abi if "name" in entry}
+
+
 def test_the_abis_are_current():
     committed = {path.name: path.read_text() for path in abis.FOLDER.iterdir()}
     assert committed == abis.files(), "run `make release`"
@@ -30,10 +35,14 @@ def test_the_abis_are_current():
 
 @pytest.mark.parametrize("name", CALLED)
 def test_each_contract_that_users_call_has_all_of_its_abi_there(name):
-    def signatures(abi):
-        return {(entry["type"], signature(entry)) for entry in abi if "name" in entry}
-
     assert signatures(shipped(name)) >= signatures(load_artifact(name).abi)
+
+
+def test_the_adapter_has_each_of_pyths_calls_there():
+    calls = {
+        entry for entry in signatures(entropy.built()["IEntropyV2"].abi) if "function" in entry
+    }
+    assert signatures(shipped("entropy")) >= calls | {("error", "InsufficientFee()")}
 
 
 def test_the_tarball_holds_the_kit_and_the_abis_and_no_other_code(tarball):
