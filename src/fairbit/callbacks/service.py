@@ -31,7 +31,7 @@ class Service:
 
     @property
     def is_before_owners(self) -> bool:
-        """Whether it is of a release with no kept ids, in which no `owner()` acts for a contract."""
+        """Whether its release keeps no ids, and lets no `owner()` act for a contract."""
         try:
             self.contract.read("keptSubscription", 0, ZERO_ADDRESS)
         except Reverted:
