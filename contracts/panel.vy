@@ -60,7 +60,6 @@ exports: (
     subscriptions.createSubscription,
     subscriptions.fundSubscriptionWithNative,
     subscriptions.getSubscription,
-    subscriptions.pendingRequestExists,
 )
 
 

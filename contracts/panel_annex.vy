@@ -56,6 +56,7 @@ exports: (
     subscriptions.getActiveSubscriptionIds,
     subscriptions.keepSubscriptionId,
     subscriptions.keptSubscription,
+    subscriptions.pendingRequestExists,
     subscriptions.removeConsumer,
     subscriptions.requestSubscriptionOwnerTransfer,
     subscriptions.setSubscriptionCover,

@@ -1,10 +1,12 @@
 """What a request reserves, what it pays and what it is paid."""
 
+from itertools import product
+
 import pytest
 
 from fairbit.bindings.service import RoundStatus
 from tests.contracts.evm import ETHER, refused, refused_with
-from tests.contracts.service import BASE_FEE, CALLBACK_GAS, RATES, account_number
+from tests.contracts.service import BASE_FEE, CALLBACK_GAS, RATES, REGISTRATION, account_number
 
 PRICE = BASE_FEE + RATES.tip
 
@@ -14,15 +16,30 @@ def set_price(evm, percent):
 
 
 @pytest.mark.parametrize("cover", [0, ETHER // 10, 10**6 * ETHER])
-def test_the_quote_suffices_after_a_rise_of_a_quarter_whatever_round_is_open(evm, service, cover):
-    quote = service.coordinator.quote(5, cover, CALLBACK_GAS)
-    for opened_at in (50, 100, 125, 156, 157):
-        for sent_at in (80, 100, 125):
-            with evm.rolled_back():
-                set_price(evm, opened_at)
-                service.request()
-                set_price(evm, sent_at)
-                assert service.coordinator.requestRandomness(5, cover, CALLBACK_GAS, value=quote)
+def test_the_quote_suffices_in_the_next_block_whatever_round_is_open(evm, service, cover):
+    for opened_at in (50, 100, 112, 125, 140, 141):
+        with evm.rolled_back():
+            set_price(evm, opened_at)
+            service.request()
+            set_price(evm, 100)
+            quote = service.coordinator.quote(5, cover, CALLBACK_GAS)
+            for eighths, is_preceded in product((7, 8, 9), (False, True)):
+                with evm.rolled_back():
+                    evm.base_fee = PRICE * eighths // 8 - RATES.tip
+                    if is_preceded:
+                        service.request()
+                    assert service.coordinator.requestRandomness(5, cover, CALLBACK_GAS, value=quote)
+
+
+def test_a_dearer_round_raises_a_quote_only_while_it_could_be_joined(evm, service):
+    usual = service.price_of(1, 0, CALLBACK_GAS, 3)
+    for opened_at, wait, is_raised in ((140, 0, True), (141, 0, False), (140, REGISTRATION, False)):
+        with evm.rolled_back():
+            set_price(evm, opened_at)
+            service.request()
+            set_price(evm, 100)
+            evm.time += wait
+            assert (service.price_of(1, 0, CALLBACK_GAS, 3) > usual) == is_raised
 
 
 def test_a_quote_takes_a_base_fee_from_callers_who_are_shown_none(evm, service):

@@ -49,7 +49,7 @@ def test_a_quote_is_enough_after_a_dearer_block_and_one_more_round(
     panel.queue_rounds(waiting)
     quote = panel.contract.quote(words, cover, gas)
     panel.queue_rounds(1)
-    evm.base_fee = panel.rates.price(evm.base_fee) * 5 // 4 - panel.rates.tip
+    evm.base_fee = panel.rates.price(evm.base_fee) * 9 // 8 - panel.rates.tip
     consumer = panel.consumer()
     with refused_with("InsufficientBalance()"):
         panel.contract.requestRandomness(words, cover, gas, sender=consumer, value=quote - 1)

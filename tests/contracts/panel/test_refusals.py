@@ -10,7 +10,7 @@ import fairbit
 from fairbit.protocol.panel import refusals
 from fairbit.protocol.panel.terms import MAX_COVER, MAX_PRICE, MAX_QUEUE
 from tests.contracts.callees import REVERTS
-from tests.contracts.evm import ETHER, ZERO_ADDRESS, refused
+from tests.contracts.evm import ETHER, ZERO_ADDRESS, refused, selector
 from tests.contracts.panel.rig import COVER, JUNK, Panel, deploy_annex
 
 CONTRACTS = Path(fairbit.__file__).parents[2] / "contracts"
@@ -96,6 +96,10 @@ STORIES = {
     ],
     "coordinator: balance too large": [
         (lambda p: p.contract.requestRandomness(1, 0, 0, value=2**96),)
+    ],
+    "coordinator: not the consumer or its owner": [("keepSubscriptionId", 1, ONE, 1)],
+    "coordinator: VRF V2 call, use VRF 2.5": [
+        (lambda p: p.evm.execute(p.address, selector("getRequestConfig()")),)
     ],
     "coordinator: no such function, and LINK is not taken": [
         (lambda p: p.evm.execute(p.address, b"", value=1),)

@@ -76,11 +76,12 @@ def test_what_is_unspent_comes_off_that_consumers_next_price(evm, service, wrapp
     assert evm.balance(wrapper.address) == 0
 
 
-def test_damages_can_make_the_next_request_free(service, wrapper, consumer):
+def test_damages_bring_the_next_price_down_to_one_wei_and_no_further(service, wrapper, consumer):
     request(wrapper, consumer)
     service.play(1, withheld=1)
     service.deliver(1)
-    assert price(wrapper, consumer) == 0
+    assert price(wrapper, consumer) == 1
+    assert wrapper.estimateRequestPriceNative(CALLBACK_GAS, 1, 0, sender=consumer) == 1
     assert request(wrapper, consumer) == service.first_id(2)
 
 
