@@ -35,7 +35,7 @@ def fairbit(net, block, **variables):
 
 def from_the_guide():
     covered = "contract Sample is Covered { constructor(address w) Covered(w, 7) {}"
-    covered += " function fulfillRandomWords(uint256, uint256[] memory) internal override {} }"
+    covered += " function fulfillRandomWords(uint256, uint256[] memory) internal override {} }\n"
     # One compilation, which may name a licence only once.
     rest = FILES["Covered.sol"].split("pragma solidity ^0.8.4;")[1]
     old, new = sides(FILES["Coin.sol"])
