@@ -24,9 +24,10 @@ contract Raffle is VRFConsumerBaseV2Plus {
 
     function draw() external {
         bytes memory inLink = VRFV2PlusClient._argsToBytes(VRFV2PlusClient.ExtraArgsV1(false));
-        emit Drawing(s_vrfCoordinator.requestRandomWords(
-                VRFV2PlusClient.RandomWordsRequest(0, subscription, 3, 500_000, 1, inLink)
-            ));
+        uint256 id = s_vrfCoordinator.requestRandomWords(
+            VRFV2PlusClient.RandomWordsRequest(0, subscription, 3, 500_000, 1, inLink)
+        );
+        emit Drawing(id);
     }
 
     function fulfillRandomWords(uint256, uint256[] calldata words) internal override {
