@@ -53,6 +53,8 @@ def _on_panel() -> tuple[panel_gas.Cost, panel_gas.Cost, int]:
 def _on_coordinator() -> dict[int, callback_gas.Cost]:
     with open_table() as bench:
         bench.net.rpc("anvil_setBlockTimestampInterval", 0)
+        # A base fee that is still falling would close a round early.
+        bench.net.rpc("anvil_setNextBlockBaseFeePerGas", "0x0")
         system, consumer = Fairbit(bench), _consumer(bench)
         system.serve([consumer] * BATCH)
         times = {1: LONE, SHARED: 1, BATCH: 1}

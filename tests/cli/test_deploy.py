@@ -37,14 +37,14 @@ def recipients(net):
 
 def test_the_generator_and_the_draws_contract_go_through_the_proxy(bare_net):
     assert bare_net.run("deploy").code == 0
-    assert recipients(bare_net) == [PROXY, None, None, PROXY]
+    assert recipients(bare_net) == [PROXY, None, None, PROXY, None]
 
 
 @pytest.mark.parametrize("code", ["0x", "0x00"])
 def test_without_the_genuine_proxy_every_creation_is_direct(bare_net, code):
     bare_net.rpc("anvil_setCode", PROXY, code)
     assert bare_net.run("deploy").code == 0
-    assert recipients(bare_net) == [None] * 4
+    assert recipients(bare_net) == [None] * 5
 
 
 def test_the_block_time_is_measured_and_a_pause_does_not_upset_it(bare_net):

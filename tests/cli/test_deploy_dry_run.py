@@ -34,7 +34,7 @@ def test_it_shows_what_each_contract_then_costs_and_changes_nothing(
 
         net.rpc("anvil_setBalance", shown["account"], hex(int(shown["needed"])))
         assert net.run("deploy", *FLAGS).code == 0
-        used = gas_used(net, range(1, 8))
+        used = gas_used(net, range(1, 9))
         first = net.rpc("eth_getBlockByNumber", "0x1", True)["transactions"][0]
         terms = net.run("panel", "--json").json["terms"]
 

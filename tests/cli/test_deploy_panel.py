@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -20,7 +21,7 @@ def test_a_panel_is_deployed_with_the_rest_and_its_terms_are_printed(bare_net):
     assert "at least 2.1 ether from each member" in outcome.out
     assert f"{STRANGER} is not a member, so the panel has no witness" in outcome.err
     deployment = Deployment.load(bare_net.deployment_file)
-    assert (len(deployment.addresses), deployment.witness) == (6, STRANGER)
+    assert (len(deployment.addresses), deployment.witness) == (7, STRANGER)
     defaults = {"quorum": 2, "witness": None, "confirmations": 3, "window": 900, "grace": 20}
     assert terms(bare_net).items() >= defaults.items()
 
@@ -32,7 +33,7 @@ def test_a_panel_joins_an_existing_file_which_loses_nothing(net):
 
     printed = net.run("deploy", *PANEL, *flags, "--panel-window", 80, "--json").json
 
-    added = {name: printed[name] for name in ("panel", "panel_wrapper")}
+    added = {name: printed[name] for name in ("panel", "panel_wrapper", "entropy")}
     assert json.loads(net.deployment_file.read_text()) == before | added
     asked = {"quorum": 3, "witness": B, "late_fee": "5000000000", "confirmations": 0, "window": 80}
     assert terms(net).items() >= asked.items()
@@ -90,7 +91,7 @@ def test_python_deploys_a_panel_or_adds_one(net):
             deploy(net.url, key, add_to=net.deployment, **order | wrong)
 
     added = deploy(net.url, key, add_to=net.deployment, late_fee=7, panel_window=99, **order)
-    assert added.addresses.items() > net.deployment.addresses.items()
+    assert added.addresses.items() > replace(net.deployment, entropy=None).addresses.items()
     added.save(net.deployment_file)
     assert terms(net).items() >= {"late_fee": "7", "window": 99}.items()
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -20,6 +21,7 @@ ADDRESSES = {
     "draws": "0xcA9128F99C338b6f41A224991b53F16B4B20887b",
     "panel": "0x9CCb7110d3cB4F6Be94746e83D30657539f5f718",
     "panel_wrapper": "0xf07F2Db93873a7b18Ed40948493824029dB2CFB0",
+    "entropy": "0x948d70629758498B60f160C5e388a276AF8603Df",
 }
 BOTH = pytest.mark.parametrize("software", ["anvil", "hardhat"])
 
@@ -98,6 +100,7 @@ def test_an_earlier_deployment_gets_a_panel_which_later_runs_keep_and_play(bare_
     chain = Chain.connect(bare_net.url)
     controls = Controls(chain)
     earlier = deploy_contracts(chain, controls.funded(known_key("deployer")), block_time=1)
+    earlier = replace(earlier, entropy=None)
     path = bare_net.folder / "dev.json"
     path.write_text(json.dumps(earlier.to_json() | {"dev": True}))
 

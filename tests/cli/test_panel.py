@@ -150,9 +150,10 @@ def test_callbacks_that_fail_or_are_set_aside_are_made_by_hand(bare_net):
     assert rig.status(heavy)["callback"] == "set aside"
     reason = rig.status(refused)["reason"]
     assert "(listener: not now)" in reason
-    assert f"`fairbit callback retry --panel {refused}`" in reason
+    assert "callback retry" not in reason
 
     listener.refuse(False)
+    assert f"`fairbit callback retry --panel {refused}`" in rig.status(refused)["reason"]
     for name, id in (("deliver", heavy), ("retry", refused)):
         assert callback(net, name, id).json["callback"] == "delivered"
         assert [listener.word(id)] == rig.words(id)

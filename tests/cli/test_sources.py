@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 from vyper.cli.vyper_json import compile_json
@@ -23,13 +24,16 @@ def creations(net):
 
 @pytest.mark.parametrize("direct", [True, False])
 def test_each_input_compiles_to_what_was_deployed(bare_net, direct):
-    net = bare_net.deploy(witness=bare_net.account("member 1").address, direct=direct).add_panel(3)
+    net = bare_net.deploy(witness=bare_net.account("member 1").address, direct=direct)
+    superseded = net.deployment.entropy
+    net.add_panel(3)
     folder, created_by, outputs = net.folder / "new/sources", dict(creations(net)), {}
 
     index = net.run("sources", folder, "--json", account=None).json
 
     assert index == json.loads((folder / "contracts.json").read_text())
     assert (index["compiler"], index["etherscan_compiler"]) == (get_long_version(), "vyper:0.4.3")
+    del created_by[superseded]
     assert [each["address"] for each in index["contracts"].values()] == list(created_by)
     for each in index["contracts"].values():
         text = (folder / each["input"]).read_text()
@@ -59,6 +63,7 @@ def test_an_earlier_releases_contracts_are_named_and_given_no_wrong_sources(net,
         "coordinator": [listed("coordinator")],
         "wrapper": [listed("draws"), listed("wrapper")],
     }
+    replace(net.deployment, entropy=None).save(net.deployment_file)
     monkeypatch.setattr(releases, "released", lambda: table)
     monkeypatch.setattr(sources, "load_artifact", changed)
 

@@ -14,6 +14,7 @@ from fairbit.files import write_json
 
 ETHERSCAN_COMPILER = f"vyper:{VYPER_VERSION.partition('+')[0]}"
 _FIRST_RELEASE = "commit 22cf835"
+_FIRST_CONTRACTS = ("generator", "coordinator", "wrapper", "draws")
 _WHAT = "verification file"
 
 
@@ -67,6 +68,6 @@ def _other_release(contract: Contract) -> str | None:
     if code.startswith(load_artifact(contract.artifact).runtime_code):
         return None
     place, length = releases_with(contract.artifact, "runtime", code)[0]
-    if place == 0 and not contract.artifact.startswith("panel"):
+    if place == 0 and contract.artifact in _FIRST_CONTRACTS:
         return _FIRST_RELEASE
     return f"the first commit whose releases.json has {fingerprint(code[:length])[:22]}"
