@@ -97,10 +97,9 @@ def __init__(
 @external
 @payable
 def __default__():
-    checks.require(not vrf_v2.is_coordinator_call(), "coordinator: VRF V2 call, use VRF 2.5")
-    checks.require(
-        msg.sender == generator.address, "coordinator: no such function, and LINK is not taken"
-    )
+    if msg.sender != generator.address:
+        checks.require(not vrf_v2.is_coordinator_call(), "coordinator: VRF V2 call, use VRF 2.5")
+        raise "coordinator: no such function, and LINK is not taken"
 
 
 # Requesting

@@ -97,6 +97,12 @@ class Stand:
         round_ = self.play(request_id, withholds=withholds)
         return self.send(self.coordinator.functions.deliver(round_, 256, STRANGER), STRANGER)
 
+    def fail(self, request_id):
+        self.play(request_id, reveals=())
+
+    def recover(self):
+        """Takes requests again after someone has withheld."""
+
 
 class PanelStand(Stand):
     """The same with a panel as the coordinator. Member 0 plays `OUTPUT`, and member 1 zero."""
@@ -121,3 +127,10 @@ class PanelStand(Stand):
         if events(self.coordinator, "CallbackSetAside", receipt):
             return self.send(self.coordinator.functions.callBack(request_id), STRANGER)
         return receipt
+
+    def fail(self, _request_id):
+        self.panel.withhold(0, 1)
+        self.panel.deliver()
+
+    def recover(self):
+        self.panel.seat()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+from fairbit.amounts import ceil_div
 from fairbit.bindings.abi import Contract
 from fairbit.chain.addresses import checksummed
 from fairbit.chain.fees import CHANGED_SLOT, READ_SLOT, TRANSACTION, Work
@@ -60,8 +61,9 @@ class CallbackRequest:
 
 class ServiceContract(Contract):
     def quote(self, words: int, cover: int, callback_gas: int) -> int:
-        """The base fee is passed in, because some nodes show a view a base fee of 0."""
-        base_fee = self.chain.block().base_fee or 0
+        """The base fee is passed in, because some nodes show a view a base fee of 0. It is
+        raised so that the quote outlasts a rise of a quarter, as a send can miss the next block."""
+        base_fee = ceil_div((self.chain.block().base_fee or 0) * 10, 9)
         return int(self.read("quote", words, cover, callback_gas, base_fee))
 
     def request(self, id: int, block: int | None = None) -> CallbackRequest:

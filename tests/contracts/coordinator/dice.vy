@@ -25,6 +25,12 @@ def roll() -> uint256:
 
 
 @external
+@payable
+def rollForPlayer() -> uint256:
+    return consumer.request_for_sender(1, 0, CALLBACK_GAS)
+
+
+@external
 def fulfillRandomness(
     requestId: uint256,
     status: uint8,

@@ -236,3 +236,15 @@ def test_link_only_calls_and_stray_ether_fail_with_a_reason(evm, coordinator):
     for data in (selector("onTokenTransfer(address,uint256,bytes)"), selector("LINK()"), b""):
         with refused("coordinator: no such function, and LINK is not taken"):
             evm.execute(coordinator.address, data, value=0 if data else 1)
+
+
+def test_a_wrappers_subscription_is_opened_and_funded_with_no_log(service, coordinator, owner):
+    sub = coordinator.createOwnSubscription(sender=owner)
+    assert coordinator.events() == []
+    assert coordinator.getSubscription(sub) == (0, 0, 0, owner, [owner])
+    assert coordinator.getActiveSubscriptionIds(0, 0) == [sub]
+    id = coordinator.requestRandomWords((bytes(32), sub, 3, 0, 1, b""), sender=owner, value=ETHER)
+    assert service.logged("SubscriptionFundedWithNative") == []
+    service.fail(1)
+    coordinator.cancel(id, sender=owner)
+    assert service.free(sub) == ETHER + coordinator.damagesOf(id)

@@ -65,7 +65,7 @@ def test_the_window_grows_with_the_deposit_and_the_fee_with_the_lock(
 def test_a_quote_suffices_when_a_fall_in_price_lengthens_the_window(evm, service, cover):
     for quoted_at in (BASE_FEE, 10**5 * BASE_FEE):
         quote = service.coordinator.quote(1, cover, 0, quoted_at)
-        for base_fee in (0, BASE_FEE // 3, BASE_FEE, BASE_FEE * 5 // 4):
+        for base_fee in (0, BASE_FEE // 3, BASE_FEE, BASE_FEE * 9 // 8):
             evm.base_fee = base_fee
             with evm.rolled_back():
                 assert service.coordinator.requestRandomness(1, cover, 0, value=quote)

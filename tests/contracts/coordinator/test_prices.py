@@ -28,7 +28,9 @@ def test_the_quote_suffices_in_the_next_block_whatever_round_is_open(evm, servic
                     evm.base_fee = PRICE * eighths // 8 - RATES.tip
                     if is_preceded:
                         service.request()
-                    assert service.coordinator.requestRandomness(5, cover, CALLBACK_GAS, value=quote)
+                    assert service.coordinator.requestRandomness(
+                        5, cover, CALLBACK_GAS, value=quote
+                    )
 
 
 def test_a_dearer_round_raises_a_quote_only_while_it_could_be_joined(evm, service):

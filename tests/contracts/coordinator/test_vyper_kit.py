@@ -35,6 +35,17 @@ def test_it_gets_its_word_after_a_renewal_and_collects_its_credit(evm, service, 
     assert service.consumers_money() == 0
 
 
+def test_a_player_ends_up_paying_only_the_charge(evm, service, dice):
+    player = evm.new_account()
+    dice.rollForPlayer(sender=player, value=ETHER)
+    assert service.free(player) == 0
+    service.play(1)
+    service.deliver(1)
+    [log] = service.logged("RandomWordsFulfilled")
+    service.coordinator.withdrawCredit(sender=player)
+    assert evm.profit(player) == -log["payment"]
+
+
 def test_it_hears_of_its_own_cancellation(service, dice):
     id = dice.roll(value=ETHER)
     service.fail(1)

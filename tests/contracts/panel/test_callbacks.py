@@ -13,6 +13,7 @@ from tests.contracts.panel.rig import Panel
 INSIDE = "panel: inside a callback"
 # What is not listed here, and is no view, must be refused inside a callback.
 UNLOCKED = {
+    *("createOwnSubscription", "keepSubscriptionId", "withdrawCredit"),
     *("requestRandomWords", "requestRandomness", "withdraw", "withdrawEarnings"),
     *("createSubscription", "fundSubscriptionWithNative", "setSubscriptionCover", "addConsumer"),
     *("removeConsumer", "cancelSubscription"),

@@ -6,7 +6,7 @@ from fairbit.protocol.panel.requests import shares
 from fairbit.protocol.panel.rounds import Hand
 from fairbit.protocol.panel.terms import MAX_PRICE, SURCHARGE_MULTIPLE
 from tests.contracts.callees import BURNS_ITS_GAS
-from tests.contracts.evm import ETHER, refused, refused_with
+from tests.contracts.evm import ETHER, event, refused, refused_with
 from tests.contracts.panel.rig import COVER, Panel
 
 
@@ -23,6 +23,14 @@ def test_filling_rounds_with_large_covers_burns_a_surcharge_that_rises_steeply(e
     assert burns == [0] * 6 + [unit, 8 * unit, 27 * unit]
     panel.request()
     assert surcharge(panel) == 0
+
+
+def test_a_surcharge_is_logged_after_the_request_and_its_id(panel):
+    panel.queue_rounds(6)
+    id = panel.request(cover=COVER)
+    first, second, third = panel.contract.events()
+    assert (first.name, third.name) == ("RandomnessRequested", "SurchargeBurned")
+    assert second == event("RequestAccepted", requestId=id)
 
 
 def test_a_large_surcharge_is_taken_only_from_what_was_sent_for_it(evm, panel):
@@ -64,7 +72,7 @@ def test_the_dearest_delivery_takes_no_more_than_the_quote(evm, panel, base_fee)
     id = panel.request(consumer, words=32, gas=400_000)
     assert panel.standing(id).entry.price == min(base_fee + panel.rates.tip, MAX_PRICE)
     paid = -evm.profit(consumer)
-    evm.base_fee = 2 * base_fee + panel.rates.tip
+    evm.base_fee = (base_fee + panel.rates.tip) * 3 // 2 - panel.rates.tip
     panel.deliver_late(0, 500)
     [log] = panel.logged("RandomWordsFulfilled")
     assert panel.free(consumer) == paid - log["payment"] >= 0

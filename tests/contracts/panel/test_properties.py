@@ -109,11 +109,13 @@ def test_everyone_can_always_withdraw_alone(evm, panel):
 @pytest.mark.parametrize(
     ("gas", "words", "is_last", "price_percent", "set_aside"),
     [
-        (HEAVY_GAS, FEW_WORDS, False, 200, False),
+        (HEAVY_GAS, FEW_WORDS, False, 150, False),
+        (HEAVY_GAS, 1, True, 200, True),
         (HEAVY_GAS + 1, 1, False, 100, True),
         (HEAVY_GAS + 1, 1, True, 100, False),
         (30_000, FEW_WORDS + 1, True, 100, True),
-        (30_000, 1, True, 201, True),
+        (30_000, 1, True, 250, False),
+        (30_000, 1, True, 300, True),
         (0, 500, False, 900, False),
     ],
 )
