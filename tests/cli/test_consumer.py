@@ -40,6 +40,11 @@ def test_an_entropy_consumer_on_the_coordinator_outlasts_a_failure_and_a_pause(b
     renewed, cancelled = minter.mint(MINE), minter.mint()
     assert "is still being played" in net.run("callback", "cancel", cancelled).error
     play(net, 1, reveals=())
+    assert "callback carry" in net.run("status", "--coordinator", renewed).out
+    net.run("callback", "carry", renewed)
+    play(net, 2, reveals=())
+    status = net.run("status", "--coordinator", renewed).out
+    assert "to carry it over now reverts (coordinator: owners may still leave)" in status
     refusal = net.run("callback", "cancel", cancelled, account="stranger").error
     assert f"the owner() of the contract {minter.address}" in refusal
     assert net.run("callback", "cancel", cancelled, "--json").json["callback"] == "cancelled"
@@ -48,7 +53,7 @@ def test_an_entropy_consumer_on_the_coordinator_outlasts_a_failure_and_a_pause(b
     shown = net.run("consumer", "show", minter.address, "--entropy", "--json").json
     assert (shown["service"], shown["pending_ids"]) == ("coordinator", [renewed])
 
-    play(net, 2)
+    play(net, 3)
     minter.pause(True)
     net.run("callback", "deliver", renewed)
     status = net.run("status", "--coordinator", renewed).out
