@@ -108,7 +108,7 @@ class Stand:
         round_ = self.play(request_id, withholds=withholds)
         return self.coordinator.functions.deliver(round_, 256, STRANGER)
 
-    def fail(self, request_id, withholders):
+    def fail(self, request_id, withholders=0):
         self.play(request_id, reveals=(), withholds=[CHEAT, PLAYER][:withholders])
 
     def make_void(self, request_id):
@@ -118,6 +118,9 @@ class Stand:
         """The call by which a stranger has a failed request played again."""
         calls = self.coordinator.functions
         return calls.carryOver(calls.getRequest(request_id).call().round)
+
+    def recover(self):
+        """Takes requests again after someone has withheld."""
 
 
 class PanelStand(Stand):
@@ -153,10 +156,12 @@ class PanelStand(Stand):
         self.panel.send(courier, self.panel.delivery())
         return self.coordinator.functions.callBack(request_id)
 
-    def fail(self, request_id, withholders):
+    def fail(self, request_id, withholders=2):
         """Only both can make it fail."""
         self.panel.withhold(*range(withholders))
         self.panel.deliver()
+
+    def recover(self):
         self.panel.seat()
 
     def carrying(self, request_id):
@@ -184,7 +189,7 @@ class MockStand(Stand):
     def delivery(self, request_id, withholds=()):
         return self.controls.succeed(request_id, OUTPUT)
 
-    def fail(self, request_id, withholders):
+    def fail(self, request_id, withholders=0):
         self.send(self.controls.fail(request_id), STRANGER, self._damages(request_id, withholders))
 
     def make_void(self, request_id):

@@ -57,6 +57,7 @@ class World:
         """Returns the damages. On a panel a request fails only if both members withhold."""
         withholders = 2 if self.stand.on_panel else int(withheld)
         self.stand.fail(self.id, withholders)
+        self.stand.recover()
         return COVER * withholders
 
     def carry_over(self):
