@@ -184,7 +184,8 @@ def _answer(
     )
     unspent: uint256 = reserve.total - payment
     # The output plays no part in this, and nor does the deliverer's gas.
-    most_gas: uint256 = unsafe_add(c.gas, prices.rates.deliveryGas)
+    # Half a delivery is for the record of a failure.
+    most_gas: uint256 = unsafe_add(c.gas, unsafe_mul(prices.rates.deliveryGas, 3) >> 1)
     underpaid: bool = unsafe_mul(price, most_gas) > unsafe_sub(reserve.total, reserve.fee)
     heavy: bool = c.words > callbacks.FEW_WORDS or (
         c.gas > HEAVY_GAS and queue.load().tail > place + 1

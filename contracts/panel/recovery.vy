@@ -31,7 +31,7 @@ uses: terms
 
 MAX_BATCH: constant(uint256) = 64
 # Reaching past the buffers for 500 words.
-MEMORY_GAS: constant(uint256) = 12_000
+MEMORY_GAS: constant(uint256) = 7_000
 
 
 @external

@@ -1,27 +1,27 @@
-"""Ways to break the coordinator, what it shares with a panel, and the wrapper."""
+"""Ways to break the coordinator, and what it shares with a panel."""
 
 from benchmarks.mutation.mutant import Mutant, Target
 
 COORDINATOR = [
     Mutant("deliver takes no lock", "@nonreentrant\ndef deliver(", "def deliver("),
     Mutant("nor does its other form", "@nonreentrant\ndef deliverWhat", "def deliverWhat"),
-    Mutant("void round delivered", "assert r.status <= PENALTY", "assert r.status != FAILURE"),
+    Mutant("void round delivered", "(r.status <= PENALTY", "(r.status != FAILURE"),
     Mutant("witness ignored", "        r.status = VOID\n", "        r.status = SUCCESS\n"),
     Mutant(
         "leavers delivered", "if entry & rounds.LEFT != 0:", "if entry & rounds.CANCELLED != 0:"
     ),
-    Mutant("penalty may be left", "assert r.status >= FAILURE", "assert r.status >= PENALTY"),
+    Mutant("penalty may be left", "(r.status >= FAILURE", "(r.status >= PENALTY"),
     Mutant(
         "retry keeps its flag",
-        'has not failed"\n    rounds.flip(round, index, rounds.CALLBACK_FAILED)',
-        'has not failed"',
+        'has not failed")\n    rounds.flip(round, index, rounds.CALLBACK_FAILED)',
+        'has not failed")',
     ),
     Mutant("joins without depth", "unsafe_add(block.timestamp, wait) <=", "block.timestamp <="),
     Mutant(
         "large cover shares", "if unit == shared else pricing.UNITS", "if unit == shared else 1"
     ),
     Mutant("no burn", "256, cover, cover, registration", "256, cover, 0, registration"),
-    Mutant("bounty not charged", "reserve - (share + bounty)", "reserve - share"),
+    Mutant("bounty not charged", "reserve - payment", "reserve - share"),
     Mutant("void fee refunded", "+ bounty - share)", "+ bounty)"),
     Mutant(
         "damages split evenly",
@@ -35,24 +35,42 @@ COORDINATOR = [
     ),
     Mutant(
         "quote ignores dearer round",
-        "pricing.tolerated(pricing.price(baseFee))",
-        "pricing.price(baseFee)",
+        "price = max(price, theirs)",
+        "pass",
+    ),
+    Mutant("quote for this block only", "(baseFee) * 9 // 8", "(baseFee)"),
+    Mutant("quote for a closed round", "if is_open and theirs", "if theirs"),
+    Mutant("carrying renews the month", "    if not r.carried:\n", "    if r.size != 0:\n"),
+    Mutant("stranger renews in time", " if how == rounds.CANCELLED else block.timestamp", ""),
+    Mutant(
+        "second log has no id",
+        "    log requests.RequestAccepted(requestId=request_id)\n",
+        "",
     ),
     Mutant("carried again at once", "+ 2 * window", "+ window"),
     Mutant("carried again too soon", "pricing.window(r.price, r.unit, 0)", "pricing.revealSeconds"),
     Mutant("failed from a guard", "            callbacks.require_direct_call()\n", ""),
     Mutant("renewed without end", "self.voidRenewals[requestId] += 1", "pass"),
     Mutant("failures count as void", "if status == VOID:", "if status >= FAILURE:"),
-    Mutant("least window for all", "pricing.window(price, unit, delay)", "pricing.revealSeconds"),
-    Mutant("delay not charged", "pricing.delay(rounds.confirmations(round))", "0"),
+    Mutant(
+        "least window for all", "pricing.window(r.price, r.unit, delay)", "pricing.revealSeconds"
+    ),
+    Mutant("delay not charged", "unit, pricing.delay(rounds.confirmations(round))", "unit, 0"),
     Mutant("delivery never stops", "recipient, True)", "recipient, False)"),
     Mutant("delivers nothing", "index != first and msg.gas", "msg.gas"),
     Mutant("no gas for the end", "2 * (own + pricing.rates.roundGas)", "own"),
 ]
 
 REQUESTS = [
+    Mutant("others' credit spent", "n.owner != msg.sender", "n.owner == self"),
+    Mutant("change always sent", "elif return_change:", "else:"),
+    Mutant("change includes old credit", "n.owner, free - n.before)", "n.owner, free)"),
+    Mutant("old id pays", "return subscription, route", "return named, route"),
+    Mutant("a key's request abandoned", " and subscriptions.owner_of(account).is_contract", ""),
     Mutant(
-        "others' credit spent", "owner != msg.sender and accounts", "owner == self and accounts"
+        "owner's owner withdraws",
+        "subscriptions.require_owner(account)",
+        "subscriptions.require_decider(account)",
     ),
 ]
 
@@ -68,8 +86,12 @@ ROUNDS = [
 ]
 
 ACCOUNTS = [
+    Mutant("request stays pending", "unsafe_sub(self.words[account], 1)", "self.words[account]"),
+    Mutant("change comes with gas", "gas=0, ", ""),
     Mutant(
-        "request stays pending", "self.words[account] - 1 + amount", "self.words[account] + amount"
+        "refused change lost",
+        "False):\n        self.credit(account, amount)",
+        "False):\n        pass",
     ),
 ]
 
@@ -82,23 +104,23 @@ PRICING = [
     Mutant("quote's interest short", "interest * self._longest_lock(delay)", "interest * window"),
 ]
 
+DECIDERS = [
+    Mutant("short answer counts", "len(answer) == 32", "len(answer) != 0"),
+    Mutant("abandoned early", "timestamp > since", "timestamp >= since"),
+]
+
 SUBSCRIPTIONS = [
+    Mutant("anyone keeps an id", "owners.speaks_for(consumer)", "consumer != self"),
+    Mutant(
+        "id kept without consent", "self.allowed_route(subId, consumer)\n    self.kept", "self.kept"
+    ),
+    Mutant("kept id hides a real one", "if self.all[id].owner != empty(address):", "if id == 0:"),
+    Mutant("kept id outlives removal", "    self.allowed_route(kept, msg.sender)\n", ""),
     Mutant("closed while pending", "if accounts.pending(id) != 0:", "if accounts.pending(id) > 1:"),
 ]
 
-WRAPPER = [
-    Mutant("anyone gives words", "msg.sender == coordinator.address", "msg.sender != self"),
-    Mutant("any owner will do", "answer == abi_encode(msg.sender)", "len(answer) == 32"),
-    Mutant("stranger renews cheaply", "msg.value >= price", "msg.value >= price // 2"),
-    Mutant("stranger picks the roster", "assert not on_panel,", "assert on_panel or not on_panel,"),
-    Mutant(
-        "stranger refunds",
-        'again.\n    """\n    assert self._speaks_for',
-        'again.\n    """\n    assert recipient == consumer or self._speaks_for',
-    ),
-    Mutant("confirmations not priced", "if depth == 0:", "if depth != 201:"),
-    Mutant("credit not deducted", "price - min(free, price)", "price"),
-    Mutant("failure swallowed", 'assert success, "wrapper: callback failed"', "pass"),
+OWNERS = [
+    Mutant("any owner will do", "convert(answer, uint256) == convert(msg.sender, uint256)", "True"),
 ]
 
 COORDINATOR_TESTS = "tests/contracts/coordinator"
@@ -106,10 +128,11 @@ COORDINATOR_TESTS = "tests/contracts/coordinator"
 TARGETS = [
     Target("contracts/coordinator.vy", "coordinator", COORDINATOR_TESTS, COORDINATOR),
     Target("contracts/service/requests.vy", "coordinator", COORDINATOR_TESTS, REQUESTS),
+    Target("contracts/service/owners.vy", "coordinator", COORDINATOR_TESTS, DECIDERS),
     Target("contracts/service/callbacks.vy", "coordinator", COORDINATOR_TESTS, CALLBACKS),
     Target("contracts/coordinator/rounds.vy", "coordinator", COORDINATOR_TESTS, ROUNDS),
     Target("contracts/service/accounts.vy", "coordinator", COORDINATOR_TESTS, ACCOUNTS),
     Target("contracts/coordinator/pricing.vy", "coordinator", COORDINATOR_TESTS, PRICING),
     Target("contracts/service/subscriptions.vy", "coordinator", COORDINATOR_TESTS, SUBSCRIPTIONS),
-    Target("contracts/wrapper.vy", "wrapper", "tests/contracts/wrapper", WRAPPER),
+    Target("contracts/service/owners.vy", "wrapper", "tests/contracts/wrapper", OWNERS),
 ]

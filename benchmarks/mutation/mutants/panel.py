@@ -61,6 +61,7 @@ TERMS = [
 INTAKE = [
     Mutant("surcharge not taken", "reserve + surcharge)", "reserve)"),
     Mutant("surcharge unbounded", "surcharge <= most", "surcharge <= 1000 * most"),
+    Mutant("surcharge hides the id", "    log requests.RequestAccepted(requestId=id)\n", ""),
     Mutant("no least cover", "max(cover, terms.least_cover)", "max(cover, 1)"),
 ]
 
@@ -71,6 +72,7 @@ DELIVERY = [
     Mutant(
         "bounty past the reserve", "msg.gas), price), unspent)", "msg.gas), price), unspent << 9)"
     ),
+    Mutant("underpaid callback made", "unsafe_mul(price, most_gas) >", "most_gas >"),
     Mutant("turn ignored", "(run.turn % run.seats)", "(run.turn & 0)"),
     Mutant("heavy callback made", "queue.load().tail > place + 1", "queue.load().tail > place + 9"),
     Mutant("failed from a guard", "if not callbacks.is_direct_call():", "if c.gas == 0:"),
@@ -81,9 +83,7 @@ RECOVERY = [
     Mutant("called back from a guard", "        callbacks.require_direct_call()\n", ""),
     Mutant("called back twice", "    records.flip(id, records.SET_ASIDE)\n", ""),
     Mutant("requeued on any roster", "r.survivors & ~queue.gate().lineup == 0", "r.state != 0"),
-    Mutant(
-        "anyone cancels", "require_owner(account)", "require_owner(convert(msg.sender, uint256))"
-    ),
+    Mutant("anyone cancels", "decider(account,", "decider(convert(msg.sender, uint256),"),
 ]
 
 TARGETS = [

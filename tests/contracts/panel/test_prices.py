@@ -78,6 +78,20 @@ def test_the_dearest_delivery_takes_no_more_than_the_quote(evm, panel, base_fee)
     assert panel.free(consumer) == paid - log["payment"] >= 0
 
 
+def test_a_callback_that_is_made_is_paid_for_though_it_burns_all_its_gas(evm, panel):
+    consumer, price = panel.consumer(BURNS_ITS_GAS), panel.rates.price(evm.base_fee)
+    id = panel.request(consumer, gas=400_000)
+    free, outcomes = panel.free(consumer), []
+    for percent in (150, 160, 170):
+        with evm.rolled_back():
+            evm.base_fee = price * percent // 100 - panel.rates.tip
+            panel.deliver()
+            outcomes.append(panel.standing(id).set_aside)
+            # Something is left, so the bounty was not cut short by the reserve.
+            assert outcomes[-1] or panel.free(consumer) > free
+    assert outcomes == [False, False, True]
+
+
 def test_a_bounty_stops_at_the_requests_own_reserve(evm, panel):
     consumer = panel.consumer()
     panel.contract.requestRandomness(1, 0, 0, sender=consumer, value=ETHER)

@@ -114,7 +114,7 @@ def test_everyone_can_always_withdraw_alone(evm, panel):
         (HEAVY_GAS + 1, 1, False, 100, True),
         (HEAVY_GAS + 1, 1, True, 100, False),
         (30_000, FEW_WORDS + 1, True, 100, True),
-        (30_000, 1, True, 250, False),
+        (30_000, 1, True, 190, False),
         (30_000, 1, True, 300, True),
         (0, 500, False, 900, False),
     ],

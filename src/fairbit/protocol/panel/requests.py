@@ -157,8 +157,8 @@ class Requests:
 
     def _is_set_aside(self, request: Request, place: int, base_fee: int) -> bool:
         """The output plays no part in this."""
-        most_cost = self.rates.price(base_fee) * (request.callback_gas + self.rates.delivery_gas)
-        underpaid = most_cost > self._for_gas(request)
+        most_gas = request.callback_gas + self.rates.delivery_gas * 3 // 2
+        underpaid = self.rates.price(base_fee) * most_gas > self._for_gas(request)
         holds_others_up = request.callback_gas > HEAVY_GAS and self.rounds.tail > place + 1
         heavy = holds_others_up or request.words > FEW_WORDS
         return request.callback_gas > 0 and (heavy or underpaid)
