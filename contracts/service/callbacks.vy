@@ -6,6 +6,7 @@
 """
 
 from . import accounts
+from . import checks
 
 PENDING: constant(uint256) = 0
 SUCCESS: constant(uint256) = 1
@@ -45,7 +46,10 @@ def call(c: Callback, margin: uint256) -> (bool, uint256):
     """
     if c.gas == 0:
         return True, 0
-    words: DynArray[uint256, MAX_WORDS] = self.words(c.seed, c.words)
+    # As `self.words`, whose answer would be copied twice.
+    words: DynArray[uint256, MAX_WORDS] = []
+    for i: uint256 in range(c.words, bound=MAX_WORDS):
+        words.append(convert(keccak256(abi_encode(c.seed, i)), uint256))
     data: Bytes[32 * MAX_WORDS + 164] = b""
     if accounts.is_subscription(c.route.account):
         data = abi_encode(c.id, words, method_id=SUBSCRIBED)
@@ -84,7 +88,7 @@ def repeat(c: Callback, margin: uint256, own_gas: uint256):
     kept: uint256 = (msg.gas >> 5) + 2 * own_gas
     again.gas = max(max(msg.gas, kept) - kept, c.gas)
     success: bool = self.call(again, margin)[0]
-    assert success, "coordinator: callback failed"
+    checks.require(success, "coordinator: callback failed")
 
 
 @internal
@@ -116,7 +120,7 @@ def require_direct_call():
     """
     @dev After a failure. Reverting keeps the callback, and its reserve, for another deliverer.
     """
-    assert self.is_direct_call(), "coordinator: callback failed under a contract"
+    checks.require(self.is_direct_call(), "coordinator: callback failed under a contract")
 
 
 @internal
