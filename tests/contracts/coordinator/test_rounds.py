@@ -134,3 +134,12 @@ def test_a_deployment_with_unsound_settings_is_refused(
     settings = (milliseconds, registration, astuple(replace(RATES, **rates)))
     with refused(f"coordinator: {rule}"):
         evm.deploy(load_artifact("coordinator"), generator.address, ZERO_ADDRESS, *settings)
+
+
+def test_a_request_that_opens_a_round_is_logged_first_and_its_id_second(evm, service):
+    id = service.request()
+    names = [name for name, _ in service.coordinator.events()]
+    assert names == ["RandomnessRequested", "RequestAccepted", "RoundStarted"]
+    assert [topics[1] for _, topics, _ in evm.last_call.get_log_entries()[:2]] == [id, id]
+    service.request()
+    assert len(evm.last_call.get_log_entries()) == 1
