@@ -15,10 +15,9 @@ RELAY = [
     Mutant("a price of nothing", "min(credit, price), 1)", "min(credit, price), 0)"),
 ]
 
-WRAPPER = [
-    Mutant("confirmations not priced", "if depth == 0:", "if depth != 201:"),
-    Mutant("failure swallowed", 'assert success, "wrapper: callback failed"', "pass"),
-]
+WRAPPER = [Mutant("failure swallowed", 'assert success, "wrapper: callback failed"', "pass")]
+
+DEEP_PRICES = [Mutant("confirmations not priced", "if depth == 0:", "if depth != 201:")]
 
 ENTROPY = [
     Mutant("players spend the credit", "relay.credit(subscription) < kept", "kept == 1"),
@@ -41,10 +40,12 @@ JOBS = [
 POSTED = [Mutant("price falls at once", "2 * today < self.price", "today < self.price")]
 
 WRAPPER_TESTS, ENTROPY_TESTS = "tests/contracts/wrapper", "tests/contracts/entropy"
+LOCK_TESTS = "tests/contracts/coordinator/test_locks.py"
 
 TARGETS = [
     Target("contracts/relay.vy", "wrapper", WRAPPER_TESTS, RELAY),
     Target("contracts/wrapper.vy", "wrapper", WRAPPER_TESTS, WRAPPER),
+    Target("contracts/wrapper.vy", "wrapper", LOCK_TESTS, DEEP_PRICES),
     Target("contracts/entropy.vy", "entropy", ENTROPY_TESTS, ENTROPY),
     Target("contracts/entropy/jobs.vy", "entropy", ENTROPY_TESTS, JOBS),
     Target("contracts/entropy/posted.vy", "entropy", ENTROPY_TESTS, POSTED),
