@@ -8,7 +8,8 @@ from fairbit.artifacts.loader import load_artifact
 from fairbit.draw.receipt import Receipt
 from tests.rigs.proxy import Proxy
 from tests.rigs.pruning import all_but_last, prune
-from tests.rigs.testnet import ETHER, ROOT, Testnet
+from tests.rigs.recorded import replayed
+from tests.rigs.testnet import ROOT
 from tools.release import CONTRACTS, SURFACE, fingerprints, surface
 
 FORMATS = ROOT / "tests/formats"
@@ -39,13 +40,7 @@ def test_a_recorded_draw_verifies_even_after_the_contracts_have_changed(
 
     monkeypatch.setattr(releases, "load_artifact", changed)
     folder = FORMATS / f"draw-{version}"
-    transactions = json.loads((folder / "chain.json").read_text())
-    with Testnet(tmp_path, "--timestamp", transactions[0]["timestamp"] - 10**6) as net:
-        for sent in transactions:
-            net.rpc("anvil_setBalance", sent["from"], hex(1000 * ETHER))
-            net.rpc("anvil_setNextBlockBaseFeePerGas", "0x1")
-            net.rpc("evm_setNextBlockTimestamp", sent["timestamp"])
-            net.rpc("eth_sendRawTransactionSync", sent["raw"])
+    with replayed(folder, tmp_path) as net:
         files = folder / "receipt.json", folder / "entrants.csv"
         with Proxy(net.url) as proxy:
             prune(proxy, all_but_last(proxy, blocks_kept))

@@ -179,7 +179,9 @@ def mismatch_document(error: FairbitError) -> Document:
     return {"verified": False, "outcome": Outcome.FAILED.value, "reason": str(error)}
 
 
-def verdict_document(receipt: Receipt, listed: ReadList, verdict: Verdict) -> Document:
+def verdict_document(
+    receipt: Receipt, listed: ReadList, verdict: Verdict, read_today: str | None
+) -> Document:
     record = verdict.record
     unproved: Document = {"seat": None} if verdict.plays_from == "receipt" else {}
     shown = (
@@ -202,6 +204,9 @@ def verdict_document(receipt: Receipt, listed: ReadList, verdict: Verdict) -> Do
         "spelling": verdict.spelling,
         "notes": listed.notes,
         "excluded": listed.excluded,
+        "skipped": listed.skipped,
+        "reading_rules": receipt.reading.rules,
+        "read_today": read_today,
         "status": record.last.status.word,
         "requested_at": record.attempts[0].terms.requested_at,
         "burn": str(record.burn),

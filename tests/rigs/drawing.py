@@ -18,13 +18,13 @@ class Drawing:
         self.list.write_text("\n".join(NAMES))
         self.receipt = net.folder / "receipt.json"
 
-    def begin(self, witness=None, worth=None, fee=None):
+    def begin(self, witness=None, worth=None, fee=None, **options):
         """Makes the request, as a `fairbit draw` that was then killed would have."""
-        listed = read_list(self.list, Reading())
+        listed = read_list(self.list, reading := Reading(**options))
         order = Order(
             title=self.title,
             rules=Rules(3, 2),
-            reading=Reading(),
+            reading=reading,
             listed=listed,
             witness=witness,
             worth=worth,

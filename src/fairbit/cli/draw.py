@@ -1,5 +1,7 @@
 import re
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,11 +16,12 @@ from fairbit.cli.output import NO_OUTPUT, Narrator, progress, ranked, warn
 from fairbit.deployment.checked import Contracts
 from fairbit.documents import draw_document
 from fairbit.draw.evidence import Evidence, gather_evidence
-from fairbit.draw.lists import read_exclusions, read_list
-from fairbit.draw.organising import Order, Organiser
+from fairbit.draw.lists import load, parse_list
+from fairbit.draw.organising import Order, Organiser, fixed_list
 from fairbit.draw.reading import Reading, ReadList
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.record import Record
+from fairbit.draw.rereading import Reader, difference_today, reading_that_was_fixed
 from fairbit.draw.rules import Rules, normal_title
 from fairbit.errors import FairbitError
 from fairbit.files import check_writable
@@ -37,7 +40,9 @@ def _text(metavar: str, help: str) -> Any:
 @connected(signs=True)
 def draw(
     link: Connection,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Text, CSV, TSV or xlsx.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Text, CSV, TSV, JSON, xlsx, xls or ods.")
+    ],
     title: Annotated[str | None, _text("TEXT", "Public, and yours to use only once.")] = None,
     winners: Annotated[int | None, _text("N", "How many win.")] = None,
     reserves: Annotated[int, _text("N", "How many more to rank, in case winners drop out.")] = 0,
@@ -49,7 +54,13 @@ def draw(
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show what is read.")] = False,
     id_column: Annotated[str | None, _text("COLUMN", "Which column names an entrant.")] = None,
     weight_column: Annotated[str | None, _text("COLUMN", "Default: equal chances.")] = None,
-    where: Annotated[list[str] | None, _text("COLUMN=VALUE", "Keep only such rows.")] = None,
+    where: Annotated[
+        list[str] | None,
+        _text(
+            "COLUMN=VALUE",
+            "Keep only such rows. With != keep the others; COLUMN!= keeps filled cells.",
+        ),
+    ] = None,
     exclude: Annotated[list[Path] | None, _text("FILE", "Ids to leave out.")] = None,
     duplicates: Annotated[
         str | None, _text("merge|once", "Add up a repeated id's weights, or count it once.")
@@ -61,6 +72,8 @@ def draw(
     ] = None,
     sheet: Annotated[str | None, _text("NAME", "Which sheet of a workbook.")] = None,
     header: Annotated[str | None, _text("LINE|none", "Where the column names are.")] = None,
+    skip: Annotated[list[str] | None, _text("LINES", "Not entrants: 7, 2,3 or 2-4.")] = None,
+    keep: Annotated[list[str] | None, _text("LINES", "Entrants, though they look stray.")] = None,
     fee: Annotated[int | None, amount_option("Default: enough for about four nodes.")] = None,
     registration: Annotated[int | None, seconds_option("Default: the least allowed.")] = None,
     reveal: Annotated[int | None, seconds_option("Default: grows with --worth.")] = None,
@@ -71,25 +84,27 @@ def draw(
     """
     if not dry_run and (title is None or winners is None):
         raise FairbitError("a draw needs --title and --winners: --dry-run shows the list without")
-    excluded = {id for path in exclude or () for id in read_exclusions(path, id_column, encoding)}
     reading = Reading(
         id_column=id_column,
         weight_column=weight_column,
         where=tuple(where or ()),
-        exclude=tuple(sorted(excluded)),
         duplicates=duplicates,
         decimal_mark=decimal_mark,
         encoding=encoding,
         separator=separator,
         sheet=sheet,
         header=header,
+        skip=tuple(skip or ()),
+        keep=tuple(keep or ()),
     )
+    read = partial(parse_list, load(file), str(file), exclude=exclude or ())
     if dry_run or title is None or winners is None:
-        _show_list(link, read_list(file, reading))
+        _show_list(link, read(reading))
         return
 
     title, rules = normal_title(title), Rules(winners, reserves)
-    listed = read_list(file, reading)
+    reading, listed = _read_or_resume(link, read, reading, title)
+    del read  # it holds the whole file
     rules.check_fits(listed.entrants)
     order = Order(
         title=title,
@@ -105,13 +120,41 @@ def draw(
     _run(link, order, receipt)
 
 
+def _read_or_resume(
+    link: Connection, read: Reader, reading: Reading, title: str
+) -> tuple[Reading, ReadList]:
+    """A draw that was begun keeps the reading that it fixed, even one that is refused today."""
+    try:
+        listed = read(reading)
+    except FairbitError:
+        with suppress(FairbitError):  # the list's own fault says more than a missing key does
+            if resumed := _resumed(link, read, reading, title, None):
+                return resumed
+        raise
+    return _resumed(link, read, reading, title, listed) or (reading, listed)
+
+
+def _resumed(
+    link: Connection, read: Reader, reading: Reading, title: str, today: ReadList | None
+) -> tuple[Reading, ReadList] | None:
+    is_fixed = fixed_list(link.contracts, link.key, title) if link.rpc else None
+    if is_fixed is None or (today and is_fixed(today.entrants)):
+        return None
+    if found := reading_that_was_fixed(read, reading, is_fixed):
+        warn(difference_today(read, found[0], found[1].entrants))
+    return found
+
+
 def _show_list(link: Connection, listed: ReadList) -> None:
     entrants = listed.entrants
     pairs = zip(entrants.ids, entrants.weights(), strict=True)
     list_hash = "0x" + entrants.hash.hex()
     if link.as_json:
         rows = [{"id": id, "weight": weight} for id, weight in pairs]
-        link.show({"entrants": rows, "list_hash": list_hash, "notes": listed.notes}, {})
+        document = {"entrants": rows, "list_hash": list_hash, "notes": listed.notes}
+        for name, end in (("first", listed.first), ("last", listed.last)):
+            document[name] = [{"line": line, "id": id} for line, id in end]
+        link.show(document, {})
         return
     first = [f"{id}  ({weight})" for _, (id, weight) in zip(range(_SHOWN), pairs, strict=False)]
     more = [f"and {len(entrants) - _SHOWN:,} more: --json lists all"] * (len(entrants) > _SHOWN)
@@ -121,6 +164,8 @@ def _show_list(link: Connection, listed: ReadList) -> None:
         {
             "read": list(listed.notes),
             "entrants": [f"{len(entrants):,}, with a total weight of {total}", *first, *more],
+            "first in file": [f"{listed.unit} {line}: {id}" for line, id in listed.first],
+            "last in file": [f"{listed.unit} {line}: {id}" for line, id in listed.last],
             "list hash": list_hash,
         },
     )

@@ -1,5 +1,6 @@
 """The entry point. Whatever goes wrong, the user sees one line and no traceback."""
 
+import errno
 import re
 import signal
 import sys
@@ -58,6 +59,10 @@ app.add_typer(callback.app, name="callback")
 
 # A usage error quotes what was typed, which may be a key or a URL with an API key.
 _PRIVATE = re.compile(r"\w+://\S+|(0x)?[0-9a-fA-F]{48,}")
+_OUT_OF_MEMORY = (
+    "ran out of memory: free some or raise this process's limit, and run the command again."
+    " A list takes about 500 MB for each million entrants"
+)
 
 
 @app.callback(invoke_without_command=True)
@@ -81,8 +86,12 @@ def run(arguments: list[str]) -> int:
         return _fail(_PRIVATE.sub("***", error.format_message()) + " (see --help)", 2)
     except typer.Abort:
         return _fail("interrupted", 130)
+    except MemoryError:
+        pass  # the exception holds all that filled the memory, and printing needs some
     except Exception as error:
-        return _fail(f"{describe_unexpected(error)}: please report this as a bug", 70)
+        if not isinstance(error, OSError) or error.errno != errno.ENOMEM:
+            return _fail(f"{describe_unexpected(error)}: please report this as a bug", 70)
+    return _fail(_OUT_OF_MEMORY, 1)
 
 
 def main() -> None:

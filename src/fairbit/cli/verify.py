@@ -1,3 +1,5 @@
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -14,9 +16,10 @@ from fairbit.cli.output import progress, ranked
 from fairbit.deployment.file import Deployment
 from fairbit.documents import mismatch_document, verdict_document
 from fairbit.draw.attempts import Attempt
-from fairbit.draw.lists import read_list
+from fairbit.draw.lists import load, parse_list
 from fairbit.draw.reading import ReadList
 from fairbit.draw.receipt import Receipt
+from fairbit.draw.rereading import Reader, difference_today
 from fairbit.draw.rules import normal_title
 from fairbit.draw.verifying import (
     CHECKS,
@@ -64,7 +67,8 @@ def verify(
     try:
         receipt = _load_receipt(receipt_file, file, title, link.deployment_file)
         chain = Chain.connect(options.urls(link.rpc))
-        listed = _load_list(file, receipt)
+        read = partial(parse_list, load(file), str(file))
+        listed = _read_list(read, receipt)
         verdict = verify_draw(
             chain,
             receipt,
@@ -78,7 +82,9 @@ def verify(
         if link.as_json and not isinstance(error, RpcError):
             link.show(mismatch_document(error), {})
         raise
-    link.show(verdict_document(receipt, listed, verdict), _rows(receipt, listed, verdict))
+    today = difference_today(read, receipt.reading, listed.entrants)
+    document = verdict_document(receipt, listed, verdict, today)
+    link.show(document, _rows(receipt, listed, verdict, today))
     if verdict.objection:
         remedy = f" ({verdict.waiver})" if verdict.waiver else ""
         raise FairbitError(f"the draw does not pass: {verdict.objection}{remedy}")
@@ -88,9 +94,12 @@ def verify(
 
 
 def _load_receipt(path: Path, other: Path, title: str | None, deployment: Path | None) -> Receipt:
-    if other.suffix == ".json" != path.suffix:
-        raise FairbitError("the receipt comes first, and then the list: swap them")
-    receipt = Receipt.load(path)
+    try:
+        receipt = Receipt.load(path)
+    except FairbitError:
+        if _is_receipt(other):
+            raise FairbitError("the receipt comes first, and then the list: swap them") from None
+        raise
     refuse_rehearsal(receipt)
     if title is not None and normal_title(title) != receipt.title:
         raise FairbitError(f"the receipt is for another title: {receipt.title!a}")
@@ -99,9 +108,15 @@ def _load_receipt(path: Path, other: Path, title: str | None, deployment: Path |
     return receipt
 
 
-def _load_list(path: Path, receipt: Receipt) -> ReadList:
+def _is_receipt(path: Path) -> bool:
+    with suppress(FairbitError):
+        return bool(Receipt.load(path))
+    return False
+
+
+def _read_list(read: Reader, receipt: Receipt) -> ReadList:
     try:
-        return read_list(path, receipt.reading)
+        return read(receipt.reading)
     except FairbitError as error:
         raise FairbitError(
             f"this does not read as the organiser's list did, so get the one published ({error})"
@@ -121,7 +136,9 @@ def _attempt_lines(attempt: Attempt) -> list[str]:
     return [f"request {result.id} {ending}: {result.explain()}", *(f"  {name}" for name in names)]
 
 
-def _rows(receipt: Receipt, listed: ReadList, verdict: Verdict) -> dict[str, object]:
+def _rows(
+    receipt: Receipt, listed: ReadList, verdict: Verdict, today: str | None
+) -> dict[str, object]:
     record = verdict.record
     others = [f"draw {draw.id}: {draw.title}" for draw in verdict.others]
     is_marred = verdict.outcome is Outcome.VERIFIED and record.warning
@@ -141,6 +158,7 @@ def _rows(receipt: Receipt, listed: ReadList, verdict: Verdict) -> dict[str, obj
         "organiser": receipt.organiser,
         "fixed at": format_time(record.attempts[0].terms.requested_at),
         "list": [f"{receipt.entrant_count:,} entrants", *listed.notes],
+        "read today": today,
         "excluded": list(listed.excluded),
         "winners": ranked(receipt.winners),
         "reserves": ranked(receipt.reserves),

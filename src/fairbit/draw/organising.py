@@ -1,7 +1,7 @@
 """Runs a draw, or resumes it. All that it needs to resume is the key, the title and the list."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 
 from fairbit.amounts import format_amount
@@ -11,6 +11,7 @@ from fairbit.chain.failures import Reverted
 from fairbit.chain.keys import Key
 from fairbit.client import Client, Quote, Result
 from fairbit.deployment.checked import Contracts
+from fairbit.draw.entrants import Entrants
 from fairbit.draw.reading import Reading, ReadList
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.record import Record, read_record
@@ -36,6 +37,19 @@ class Order:
     reveal: int | None = None
 
 
+def fixed_list(contracts: Contracts, key: Key, title: str) -> Callable[[Entrants], bool] | None:
+    """If this account has begun a draw of that title, a test for the list that it fixed."""
+    draw, salt = contracts.draws.find(key.address, title), _salt(contracts, key, title)
+    if draw is None:
+        return None
+    return lambda entrants: salted(entrants.hash, salt) == draw.salted_list_hash
+
+
+def _salt(contracts: Contracts, key: Key, title: str) -> bytes:
+    place = f"/{contracts.chain.id}/{contracts.draws.address}/{title}"
+    return key.derive(_SALT_LABEL + place.encode())
+
+
 class Organiser:
     def __init__(self, contracts: Contracts, key: Key, order: Order) -> None:
         self._contracts = contracts
@@ -43,8 +57,7 @@ class Organiser:
         self._wallet = contracts.wallet(key)
         self._client = Client(contracts.chain, contracts.deployment, key)
         self._order = order
-        place = f"/{contracts.chain.id}/{self._draws.address}/{order.title}"
-        self._salt = key.derive(_SALT_LABEL + place.encode())
+        self._salt = _salt(contracts, key, order.title)
         self._list_hash = salted(order.listed.entrants.hash, self._salt)
 
     def begin(self, on_warning: Callable[[str], object] | None = None) -> tuple[Record, bool]:
@@ -88,7 +101,7 @@ class Organiser:
             id=record.draw.id,
             organiser=record.draw.organiser,
             title=order.title,
-            reading=replace(order.reading, exclude=order.listed.excluded),
+            reading=order.reading.settled(order.listed),
             entrant_count=len(entrants),
             list_hash=entrants.hash,
             salt=self._salt,

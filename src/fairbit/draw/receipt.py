@@ -1,7 +1,7 @@
 """The receipt of a draw: what an entrant needs, besides the list, to check it."""
 
 import re
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,7 +10,7 @@ from fairbit.chain.addresses import parse_address
 from fairbit.chain.creations import Create2
 from fairbit.chain.keys import parse_hex32
 from fairbit.draw.evidence import MAX_INIT_BYTES, MAX_PLAYS, Evidence
-from fairbit.draw.reading import Reading
+from fairbit.draw.reading import READING_RULES, Reading
 from fairbit.draw.rules import ALGORITHM, Rules
 from fairbit.errors import FairbitError
 from fairbit.files import decode_text, parse_json_object, read_bytes, write_json
@@ -52,7 +52,7 @@ class Receipt:
             "version": self.version,
             "algorithm": ALGORITHM,
             **plain,
-            "reading": asdict(self.reading),
+            "reading": {name: getattr(self.reading, name) for name in _recorded(self.version)},
             "list_hash": "0x" + self.list_hash.hex(),
             "salt": "0x" + self.salt.hex(),
             "output": str(self.output),
@@ -88,7 +88,7 @@ class Receipt:
             id=_field(document, "id", int),
             organiser=parse_address(_field(document, "organiser", str)),
             title=_field(document, "title", str),
-            reading=_reading(_field(document, "reading", dict)),
+            reading=_reading(_field(document, "reading", dict), document["version"]),
             entrant_count=_field(document, "entrant_count", int),
             list_hash=parse_hex32(_field(document, "list_hash", str), '"list_hash"'),
             salt=parse_hex32(_field(document, "salt", str), '"salt"'),
@@ -121,14 +121,33 @@ def _texts(document: dict[str, Any], name: str) -> list[str]:
     return items
 
 
-def _reading(document: dict[str, Any]) -> Reading:
-    options: dict[str, Any] = {}
-    for option in fields(Reading):
-        if document.get(option.name) is not None:
-            listed = option.default == ()
-            name = option.name
-            options[name] = tuple(_texts(document, name)) if listed else _field(document, name, str)
+def _recorded(version: int) -> list[str]:
+    """The parts of a reading that a receipt has."""
+    absent = ("skip", "keep", "wary") + ("rules", "skipped") * (version == 1)
+    return [option.name for option in fields(Reading) if option.name not in absent]
+
+
+def _reading(document: dict[str, Any], version: int) -> Reading:
+    options: dict[str, Any] = {"rules": 1, "wary": False}
+    for name in _recorded(version):
+        if document.get(name) is None:
+            continue
+        if name == "rules":  # which comes first, since newer rules may change the rest
+            options[name] = _reading_rules(_field(document, name, int))
+        elif getattr(Reading, name) == ():
+            options[name] = tuple(_texts(document, name))
+        else:
+            options[name] = _field(document, name, str)
     return Reading(**options)
+
+
+def _reading_rules(version: int) -> int:
+    if not 1 <= version <= READING_RULES:
+        raise FairbitError(
+            f"the list was read under version {version} of the reading rules, and this release"
+            f" knows 1 to {READING_RULES}: upgrade Fairbit"
+        )
+    return version
 
 
 def _evidence_json(evidence: Evidence) -> dict[str, Any]:

@@ -36,6 +36,10 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 _DOWN = "The chain's endpoint is not answering just now. Nothing is lost: try again in a moment."
+_OUT_OF_MEMORY = (
+    "The explorer ran out of memory, which says nothing about a draw. Try again, or check a long"
+    " list with the command `fairbit verify`."
+)
 _PLAIN_WORDS = {
     404: "There is no such page.",
     413: f"That upload is too large: the limit is {MAX_UPLOAD_BYTES // 2**20} MB for both files."
@@ -167,6 +171,8 @@ def _explain_failure(error: Exception) -> ResponseReturnValue:
         message = _PLAIN_WORDS.get(status) or error.description or error.name
     elif isinstance(error, RpcError):
         status, message = 503, _DOWN
+    elif isinstance(error, MemoryError):
+        status, message = 503, _OUT_OF_MEMORY
     elif isinstance(error, FairbitError):
         status, message = 404 if isinstance(error, NotFound) else 502, str(error)
     else:

@@ -1,6 +1,7 @@
 """What the pages about draws show."""
 
 from contextlib import suppress
+from functools import partial
 
 from fairbit.documents import Document, draw_document, verdict_document
 from fairbit.draw.attempts import read_attempts
@@ -9,6 +10,7 @@ from fairbit.draw.lists.ids import normal_id
 from fairbit.draw.reading import ReadList
 from fairbit.draw.receipt import Receipt
 from fairbit.draw.record import read_record
+from fairbit.draw.rereading import difference_today
 from fairbit.draw.verifying import require_deployment, verify_draw
 from fairbit.errors import FairbitError
 from fairbit.explorer.paging import page_of
@@ -52,7 +54,8 @@ def check_draw(
         require_deployment(receipt, source.deployment)
     if draw not in (None, receipt.id):
         raise FairbitError(f"the receipt is for draw {receipt.id}, not for draw {draw}")
-    listed = parse_list(list_data, "the list", receipt.reading, MAX_UPLOAD_BYTES)
+    read = partial(parse_list, list_data, "the list", limit=MAX_UPLOAD_BYTES)
+    listed = read(receipt.reading)
     verdict = verify_draw(
         source.contracts.chain,
         receipt,
@@ -62,7 +65,8 @@ def check_draw(
         accept_void=accept_void,
     )
     standing = _standing(entrant, receipt, listed) if entrant.strip() else None
-    return verdict_document(receipt, listed, verdict) | {"entrant": standing}
+    today = difference_today(read, receipt.reading, listed.entrants)
+    return verdict_document(receipt, listed, verdict, today) | {"entrant": standing}
 
 
 def _standing(id: str, receipt: Receipt, listed: ReadList) -> Document:
@@ -71,7 +75,7 @@ def _standing(id: str, receipt: Receipt, listed: ReadList) -> Document:
     for outcome, ids in (("winner", receipt.winners), ("reserve", receipt.reserves)):
         if id in ids:
             return {"id": id, "outcome": outcome, "rank": ids.index(id) + 1}
-    outcome = "excluded" if id in listed.excluded else "not listed"
+    outcome = "excluded" if id in listed.excluded + listed.skipped else "not listed"
     return {
         "id": id,
         "outcome": "not drawn" if id in listed.entrants.ids else outcome,

@@ -1,13 +1,20 @@
+import errno
+from unittest.mock import Mock
+
 import pytest
 
 from fairbit.draw.lists import limits, parse_list, read_list
 from fairbit.draw.reading import Reading
 from fairbit.errors import FairbitError
 from tests.rigs.lists import refusal
+from tests.rigs.processes import run_fairbit
 
 
-def test_the_greatest_total_fits_a_word():
-    assert (limits.MAX_ROWS + 1) * 10 ** (limits.MAX_WHOLE_DIGITS + limits.MAX_DECIMALS) < 2**256
+@pytest.mark.parametrize("error", [MemoryError(), OSError(errno.ENOMEM, "")])
+def test_running_out_of_memory_is_not_called_a_bug(monkeypatch, error):
+    monkeypatch.setattr("fairbit.cli.draw.load", Mock(side_effect=error))
+    outcome = run_fairbit("draw", "list.csv", "--dry-run")
+    assert (outcome.code, outcome.error[:24]) == (1, "error: ran out of memory")
 
 
 def test_too_much_is_refused(tmp_path):

@@ -112,3 +112,28 @@ def test_row_order_changes_nothing():
     for order in permutations(rows):
         text = "\n".join(["name;tickets", *order])
         assert read(text, duplicates="merge", **WEIGHTED) == {"Ada": "1003", "Bo": "2.5"}
+
+
+@pytest.mark.parametrize(
+    ("where", "ids"),
+    [
+        (["town!=rome"], ["Bo", "Cy", "Di"]),
+        (["town !="], ["Ada", "Bo", "Di"]),
+        (["town!=Rome", "town!=", "town!=."], ["Bo"]),
+        (["town=Rome", "town=Oslo", "town!=Rome"], ["Bo"]),
+        (["paid!=yes"], ["Bo", "Di"]),
+        (["paid!!=yes"], ["Ada", "Cy"]),
+        (["paid=a!=b"], ["Cy"]),
+    ],
+)
+def test_a_filter_can_be_negated_unless_a_column_ends_in_the_mark(where, ids):
+    text = "name,town,paid,paid!\nAda,Rome,no,no\nBo,Oslo,yes,yes\nCy, ,a!=b,\nDi,.,no,yes"
+    assert list(read(text, id_column="name", where=tuple(where))) == ids
+
+
+def test_a_negation_tells_what_it_did_not_find():
+    text = "name,town\nAda,Rome"
+    assert 'no row has "paris"' in parsed(text, where=("town!=Paris",)).notes
+    assert 'no column "city"' in refusal(text, where=("city!=",))
+    assert 'no row where "town" is not "rome"' in refusal(text, where=("town!=Rome",))
+    assert 'no column "town!"' in refusal(text, rules=1, where=("town!=Paris",))

@@ -1,5 +1,6 @@
 import pytest
 
+from fairbit.draw.rules import Rules
 from tests.rigs.lists import WEIGHTED, parsed, read, refusal
 
 
@@ -35,7 +36,7 @@ def test_weights_are_exact(cells, weights):
         "",
         "NaN",
         "inf",
-        "1e36",
+        "1e78",
         "1e-31",
         "1e999999999",
         "9" * 5000,
@@ -69,3 +70,11 @@ def test_the_whole_column_decides_the_mark():
 def test_units_have_the_fewest_decimals():
     entrants = parsed(column("1.5000", "20.00"), **WEIGHTED).entrants
     assert (entrants.units, entrants.decimals) == ([15, 200], 1)
+
+
+def test_weights_may_be_as_large_as_the_sampler_allows():
+    entrants = parsed(column(2**255, 2**255 - 1), **WEIGHTED).entrants
+    assert entrants.units == [2**255, 2**255 - 1]
+    assert sorted(Rules(2).pick(entrants, 1)[0]) == ["n0", "n1"]
+    assert "add up to 2^256" in refusal(column(2**255, 2**255), **WEIGHTED)
+    assert "units of 1e-18" in refusal(column(10**60, "1e-18"), **WEIGHTED)

@@ -4,6 +4,7 @@ import re
 import zipfile
 from contextlib import suppress
 from datetime import date
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -100,6 +101,32 @@ def test_a_long_sheet_reads_the_same_by_either_path(gap):
     assert "1 hidden row" in " ".join(parsed(data, **WEIGHTED).notes)
 
 
+@pytest.mark.parametrize(
+    ("cell", "today", "released"),
+    [
+        ('<c t="inlineStr"><v>2</v><is><t>3</t></is></c>', "3", "23"),
+        ('<c t="inlineStr"><is><t>3</t></is><v>2</v></c>', "3", "2"),
+        ("<c><v>2</v><is><t>3</t></is></c>", "2", "23"),
+        ('<c t="inlineStr"><v>2</v></c>', "2", "2"),
+    ],
+)
+def test_a_cell_has_the_one_value_that_its_type_names(cell, today, released):
+    data = with_rows(f'<row><c t="str"><v>Bo</v></c>{cell}</row>')
+    assert read(data, **WEIGHTED)["Bo"] == today
+    assert read(data, rules=1, **WEIGHTED)["Bo"] == released
+
+
+def test_an_absent_part_is_damage_only_if_it_is_needed():
+    def without(part):
+        return zipped({name: text for name, text in PARTS.items() if name != part})
+
+    assert read(without("xl/styles.xml"), **WEIGHTED) == {"Ada": "1"}
+    assert f'"{SHEET}" is missing' in refusal(without(SHEET), **WEIGHTED)
+    linked = parts_of((Path(__file__).parent / "samples/no-shared-strings.xlsx").read_bytes())
+    linked[SHEET] = linked[SHEET].replace('t="inlineStr"><is><t>Bo</t></is>', 't="s"><v>0</v>')
+    assert '"xl/sharedstrings.xml" is missing' in refusal(zipped(linked), **WEIGHTED)
+
+
 def test_tags_may_have_a_prefix():
     sheet = re.sub(r"<(/?)(?=\w)", r"<\1x:", PARTS[SHEET]).replace("xmlns=", "xmlns:x=")
     assert read(zipped(PARTS | {SHEET: sheet}), **WEIGHTED) == {"Ada": "1"}
@@ -136,7 +163,7 @@ HOSTILE = {
     "not valid": lambda: with_rows('<row><c t="s"><v>99</v></c></row>'),
     "compression": lambda: zipped(PARTS, zipfile.ZIP_BZIP2),
     "cut short": lambda: zipped(PARTS)[:-50],
-    "ods": lambda: zipped({"content.xml": ""}),
+    "xls or ods": lambda: zipped({"content.xml": ""}),
     "not a workbook": lambda: zipped({"list.csv": "Ada"}),
 }
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from xml.parsers import expat
 
 from fairbit.draw.lists.limits import size
+from fairbit.draw.lists.phrases import quoted
 from fairbit.errors import FairbitError
 
 _MOST_PARTS = 10_000
@@ -94,6 +95,8 @@ class Archive:
                 yield
             parser.Parse(b"", True)
         except (expat.ExpatError, LookupError, ValueError, ArithmeticError):
+            if parser.ErrorCode == expat.errors.codes[expat.errors.XML_ERROR_NO_MEMORY]:
+                raise MemoryError from None
             raise damaged("its XML is not valid") from None
         yield
 
@@ -101,7 +104,7 @@ class Archive:
         """Each ends with a row, where there is one."""
         part = self.parts.get(name.lower())
         if part is None:
-            raise damaged("a part is missing")
+            raise damaged(f"its part {quoted(name)} is missing")
         if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise damaged("its compression is unusual")  # zipfile unpacks others without a bound
         try:

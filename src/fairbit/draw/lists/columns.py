@@ -1,11 +1,13 @@
 """Takes the entries from a table with named columns."""
 
+from collections import deque
+
 from fairbit.draw.lists.entries import Entries, read_id, uncalculated
 from fairbit.draw.lists.ids import tidy
 from fairbit.draw.lists.labels import TOTAL, column_key, value_key
-from fairbit.draw.lists.layout import Layout, is_entry
+from fairbit.draw.lists.layout import Filter, Layout, is_entry
 from fairbit.draw.lists.phrases import counted, listed, quoted
-from fairbit.draw.lists.table import Table, Unknown, filled
+from fairbit.draw.lists.table import HEAD_ROWS, Row, Table, Unknown, filled
 from fairbit.draw.lists.weights import is_number
 from fairbit.errors import FairbitError
 
@@ -19,7 +21,8 @@ def column_entries(table: Table, layout: Layout, exclude: frozenset[str]) -> Ent
     entries = Entries(unit, weights=None if weight_at is None else weights)
     headings = {name.lower() for name in filled(layout.names)} if header else set()
     repeats, remarks = 0, []
-    previous: tuple[int, list[str]] = (0, [])
+    previous: Row = (0, [])
+    tail: deque[Row] = deque(maxlen=HEAD_ROWS)
 
     for line, cells in table.rows():
         if line <= header:
@@ -45,7 +48,8 @@ def column_entries(table: Table, layout: Layout, exclude: frozenset[str]) -> Ent
             else:
                 raise FairbitError(
                     f"{unit} {line} has no id under {quoted(layout.names[layout.id])}, only"
-                    f" {listed(filled(cells))}: fill it in, delete the row, or use --where"
+                    f" {listed(filled(cells))}: fill it in, or pass --skip {line}, or"
+                    f" --where {quoted(layout.names[layout.id] + '!=')} for all such rows"
                 )
         elif id.lower() in headings and _repeats_header(unit, line, cells, layout):
             repeats += 1
@@ -58,7 +62,9 @@ def column_entries(table: Table, layout: Layout, exclude: frozenset[str]) -> Ent
             entries.lines.append(line)
             entries.ids.append(id)
             weights.append(weight)
+            tail.append(previous)
     shape.check_quotes(*previous)
+    entries.end_rows = dict([*table.head, *tail])
 
     entries.notes = [*layout.notes, *shape.finish(), *filters.finish()]
     if repeats:
@@ -89,13 +95,15 @@ class _Filters:
 
     def keep(self, line: int, cells: list[str]) -> bool:
         keep = True
-        for column, values in self._layout.where.items():
+        for column, rule in self._layout.where.items():
             if isinstance(cells[column], Unknown):
                 raise FairbitError(f"row {line} {uncalculated(cells[column])}")
             value = tidy(cells[column])
-            if (folded := value_key(value)) in values:
-                self._met.add((column, folded))
-            else:
+            folded = value_key(value)
+            is_kept, is_barred = folded in rule.kept, (folded or value) in rule.barred
+            if is_kept or is_barred:
+                self._met.add((column, folded if is_kept else folded or value))
+            if is_barred or (rule.kept and not is_kept):
                 keep = False
                 if len(self._seen[column]) < _VALUES_SHOWN:
                     self._seen[column].add(value)
@@ -107,17 +115,21 @@ class _Filters:
         names, where = self._layout.names, self._layout.where
         if not where:
             return []
-        rule = " and ".join(
-            f"{quoted(names[column])} is {' or '.join(map(quoted, sorted(values)))}"
-            for column, values in where.items()
-        )
+        rule = " and ".join(_described(names[column], each) for column, each in where.items())
         seen = listed(sorted(set().union(*self._seen.values())), _VALUES_SHOWN)
         if self._dropped and not self._kept:
             raise FairbitError(f"there is no row where {rule}: correct --where. Rows have {seen}")
-        unmet = sorted(v for c, values in where.items() for v in values if (c, v) not in self._met)
+        named = {(c, v) for c, each in where.items() for v in each.kept | (each.barred - {""})}
+        unmet = sorted(value for _, value in named - self._met)
         others = f", with values such as {seen}" * bool(self._dropped)
         notes = [f"kept rows where {rule}, and left out {counted(self._dropped, 'row')}{others}"]
         return notes + [f"no row has {listed(unmet)}"] * bool(unmet)
+
+
+def _described(name: str, rule: Filter) -> str:
+    parts = [" or ".join(map(quoted, sorted(rule.kept)))] if rule.kept else []
+    parts += [f"not {quoted(value) if value else 'empty'}" for value in sorted(rule.barred)]
+    return f"{quoted(name)} is {' and '.join(parts)}"
 
 
 class _Shape:
@@ -134,7 +146,7 @@ class _Shape:
         self._multiline = 0
 
     def fitted(self, line: int, cells: list[str]) -> list[str]:
-        if self._table.sheet is None:
+        if self._table.separator is not None:
             self._check(line, cells)
         return cells + [""] * (self.width - len(cells))
 
@@ -162,9 +174,10 @@ class _Shape:
     def _ragged(self, line: int, cells: list[str]) -> FairbitError:
         separator = self._table.separator or ""
         remedy = (
-            "complete the line, or delete it if it is not an entrant"
+            f"complete the line, or pass --skip {line} if it is not an entrant"
             if len(cells) < self.width
-            else f"put quotes around a value that holds {quoted(separator)}, or check --separator"
+            else f"put quotes around a value that holds {quoted(separator)}, check --separator,"
+            f" or pass --skip {line} if it is not an entrant"
         )
         return FairbitError(
             f"line {line} has {counted(len(cells), 'cell')} where the table has {self.width}, in"

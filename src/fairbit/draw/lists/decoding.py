@@ -1,9 +1,10 @@
 """From a text file's bytes to its characters."""
 
 import re
+from dataclasses import dataclass
 
-from fairbit.draw.lists.codepages import legacy_encoding
-from fairbit.draw.lists.formats import refuse_binary, refuse_markup, unsupported
+from fairbit.draw.lists.codepages import USUAL, check_usual
+from fairbit.draw.lists.formats import refuse_binary, unsupported
 from fairbit.errors import FairbitError
 from fairbit.files import marked_encoding
 
@@ -11,10 +12,25 @@ _SAMPLE = 2**16
 _BINARY = re.compile("[\0-\x08\x0e-\x19]")
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
-    """The text, with every line ending in a line feed, and the encoding that gave it."""
+@dataclass(frozen=True)
+class Decoded:
+    text: str
+    """Every line ends in a line feed."""
+    encoding: str
+    assumption: str | None
+
+    def notes(self, how: str) -> list[str]:
+        return [f"read as {self.encoding} text, {how}", *filter(None, [self.assumption])]
+
+
+def decode(data: bytes, encoding: str | None, *, wary: bool) -> Decoded:
+    """Text that is not Unicode, in no given encoding, is Windows-1252 or else refused."""
     refuse_binary(data)
-    encoding = marked_encoding(data) or encoding or _unmarked(data)
+    encoding, assumption = marked_encoding(data) or encoding or _unicode(data), None
+    if encoding is None:
+        encoding, assumption = USUAL, f"assumed Windows-1252 ({USUAL}), as the file is not UTF-8"
+        if wary:
+            assumption += f": if {check_usual(data)} is misspelt, pass the right --encoding"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -28,8 +44,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str]:
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise FairbitError(f"line {line} has a NUL character: remove it, or check --encoding")
-    refuse_markup(text)
-    return text, encoding.removesuffix("-sig")
+    return Decoded(text, encoding.removesuffix("-sig"), assumption)
 
 
 def is_utf8(data: bytes) -> bool:
@@ -45,7 +60,7 @@ def _line_feeds(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _unmarked(data: bytes) -> str:
+def _unicode(data: bytes) -> str | None:
     sample = data[:_SAMPLE]
     if b"\0" in sample and (wide := _wide(sample)):
         return wide
@@ -55,7 +70,7 @@ def _unmarked(data: bytes) -> str:
         if b"\x1b$B" in sample:
             raise FairbitError("the file looks like ISO-2022-JP: pass --encoding iso2022_jp")
         return "utf-8"
-    return legacy_encoding(data)
+    return None
 
 
 def _mostly_utf8(sample: bytes) -> bool:

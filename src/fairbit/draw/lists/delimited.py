@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from functools import partial
 
-from fairbit.draw.lists.decoding import decode
+from fairbit.draw.lists.decoding import Decoded
 from fairbit.draw.lists.limits import MAX_CELLS, MAX_LINE_BYTES, MAX_ROWS, size
 from fairbit.draw.lists.options import NO_SEPARATOR, Options
 from fairbit.draw.lists.phrases import quoted
@@ -20,9 +20,8 @@ _QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
 _PADDING = " \t\xa0\u200b\u202f\u3000\ufeff"
 
 
-def text_tables(data: bytes, options: Options) -> list[Table]:
-    text, encoding = decode(data, options.encoding)
-    separator = options.separator
+def text_tables(decoded: Decoded, options: Options) -> list[Table]:
+    text, separator = decoded.text, options.separator
     if declared := _DECLARATION.match(text):
         text = text[declared.end() :]
         separator = declared[1] if separator is None else separator
@@ -33,7 +32,7 @@ def text_tables(data: bytes, options: Options) -> list[Table]:
         Table(
             partial(_split, data, each) if each else partial(_whole_lines, data),
             separator=each,
-            notes=[f"read as {encoding} text, {_described(each)}"],
+            notes=decoded.notes(_described(each)),
         )
         for each in separators
     ]

@@ -5,7 +5,6 @@ import re
 from fairbit.errors import FairbitError
 
 _BINARY = (
-    (rb"\xd0\xcf\x11\xe0", "an old Excel file (xls), or a workbook with a password"),
     (rb"%PDF-", "a PDF"),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "an image"),
     (rb"\x1f\x8b|BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", "compressed"),
@@ -14,7 +13,11 @@ _BINARY = (
 _MARKUP = (
     (r"\{\\rtf", "rich text (RTF)"),
     (r"(?i)<(?:\?xml|!doctype|html|table|meta|head|body)\b", "HTML or XML"),
-    (r'\{\s*"|\[\s*(?:[{\[]|"[^"]*"\s*[,\]])', "JSON"),
+)
+# A line of a plain list may begin with a bracket too, as "[1] Ada" and "[Clan] Bo" do.
+_JSON = re.compile(
+    r'\s*+(?:\{\s*+["}]|\[ *+\n|\[\s*+(?:[{\[]|"(?:[^"\\]|\\.)*+"\s*+[,\]]'
+    r"|(?:[-+.0-9eE]*+|null|true|false)\s*+(?:,|\]\s*+\Z)))"
 )
 
 
@@ -24,6 +27,15 @@ def unsupported(kind: str) -> FairbitError:
 
 def is_zip(data: bytes) -> bool:
     return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def is_compound(data: bytes) -> bool:
+    """The container of xls files, and of any workbook that has a password."""
+    return data.startswith(b"\xd0\xcf\x11\xe0")
+
+
+def is_json(text: str) -> bool:
+    return _JSON.match(text) is not None
 
 
 def refuse_binary(data: bytes) -> None:

@@ -1,6 +1,6 @@
 """Finds the table's header, and the columns that the options name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from fairbit.draw.lists.ids import is_address, tidy
 from fairbit.draw.lists.labels import column_key, is_heading, value_key
@@ -12,15 +12,24 @@ from fairbit.errors import FairbitError
 
 
 @dataclass(frozen=True)
+class Filter:
+    """The keys of the values to keep and to leave out, in one column."""
+
+    kept: set[str] = field(default_factory=set)
+    barred: set[str] = field(default_factory=set)
+
+
+@dataclass(frozen=True)
 class Layout:
     header: int
     """The line that names the columns, or NO_HEADER."""
     names: list[str]
     id: int
     weight: int | None
-    where: dict[int, set[str]]
-    """For each column that is filtered, the keys of the values to keep."""
+    where: dict[int, Filter]
     notes: list[str]
+    is_named: bool
+    """Whether the columns have names, and not just numbers."""
 
     @property
     def used(self) -> list[int]:
@@ -55,26 +64,30 @@ def _split_rank(table: Table) -> tuple[bool, int, bool]:
 
 def named_header(table: Table, options: Options) -> Row | None:
     """The first of the widest rows that hold every name. A title may be one of the names."""
-    wanted = set(map(column_key, options.columns))
     rows = [
         (line, cells)
         for line, cells in table.head
-        if wanted and options.header in (None, line) and wanted <= set(map(column_key, cells))
+        if options.columns and options.header in (None, line) and not _missing(cells, options)
     ]
     return max(rows, key=lambda row: len(filled(row[1])), default=None)
 
 
+def _missing(cells: list[str], options: Options) -> list[str]:
+    present = set(map(column_key, cells))
+    return [name for name, keys in options.wanted.items() if keys.isdisjoint(present)]
+
+
 def find_layout(table: Table, options: Options) -> Layout:
-    """For a reading that names at least one column."""
+    """For a table that names its columns, or a reading that names at least one."""
     line, names = _header(table, options)
-    weight = None
+    weight = 1 if table.is_mapping else None
     if options.weight_column is not None:
         weight = _column(table, line, names, options.weight_column)
-    where: dict[int, set[str]] = {}
-    for name, value in options.where:
-        where.setdefault(_column(table, line, names, name), set()).add(value_key(tidy(value)))
+    where = _filters(table, line, names, options)
     if options.id_column is not None:
         id = _column(table, line, names, options.id_column)
+    elif table.is_mapping:
+        id = 0
     else:
         others = [i for i, name in enumerate(names) if name and i != weight and i not in where]
         if len(others) != 1:
@@ -84,13 +97,28 @@ def find_layout(table: Table, options: Options) -> Layout:
         raise FairbitError("--id-column and --weight-column must name different columns")
 
     chances = "equal chances" if weight is None else f"weights from {quoted(names[weight])}"
-    only = ", the only column left" * (options.id_column is None)
-    place = f"the header is {table.unit} {line}" if line else "there is no header"
-    notes = [f"{place}: ids are from {quoted(names[id])}{only}, with {chances}"]
-    layout = Layout(line, names, id, weight, where, notes + titles_note(table, line))
+    only = ", the only column left" * (options.id_column is None and not table.is_mapping)
+    place = f"the header is {table.unit} {line}: " if line else "there is no header: "
+    notes = [f"{place * (not table.names)}ids are from {quoted(names[id])}{only}, with {chances}"]
+    notes += titles_note(table, line)
+    layout = Layout(line, names, id, weight, where, notes, bool(line or table.names))
     if options.header is None:
         _check_titles(table, layout)
     return layout
+
+
+def _filters(table: Table, line: int, names: list[str], options: Options) -> dict[int, Filter]:
+    where: dict[int, Filter] = {}
+    present = set(map(column_key, names))
+    for name, value in options.where:
+        # A column whose name ends in "!" comes before a negation.
+        negated = None if column_key(name) in present else options.negated(name)
+        rule = where.setdefault(_column(table, line, names, negated or name), Filter())
+        if negated:
+            rule.barred.add(value_key(tidy(value)) or tidy(value))
+        else:
+            rule.kept.add(value_key(tidy(value)))
+    return where
 
 
 def titles_note(table: Table, header: int) -> list[str]:
@@ -111,6 +139,10 @@ def given_header(table: Table, header: int) -> Row:
 def _header(table: Table, options: Options) -> Row:
     if not table.head:
         raise table.fault or FairbitError("the list is empty")
+    if table.names:
+        if options.header is not None:
+            raise FairbitError("the keys of JSON name its columns: leave out --header")
+        return NO_HEADER, [tidy(name) for name in table.names]
     if options.header == NO_HEADER:
         width = len(table.head[0][1])
         if table.sheet is not None:
@@ -120,21 +152,20 @@ def _header(table: Table, options: Options) -> Row:
         return given_header(table, options.header)
     if header := named_header(table, options):
         return header
-    wanted = set(map(column_key, options.columns))
     line, names = max(
-        table.head,
-        key=lambda row: (len(wanted & set(map(column_key, row[1]))), len(filled(row[1]))),
+        table.head, key=lambda row: (-len(_missing(row[1], options)), len(filled(row[1])))
     )
-    present = set(map(column_key, names))
-    if table.fault and not wanted & present and len(names) == 1:
+    missing = _missing(names, options)
+    if table.fault and len(missing) == len(options.wanted) and len(names) == 1:
         raise table.fault
-    missing = next(name for name in options.columns if column_key(name) not in present)
-    raise _no_column(table, line, names, missing)
+    raise _no_column(table, line, names, options.negated(missing[0]) or missing[0])
 
 
 def _column(table: Table, line: int, names: list[str], wanted: str) -> int:
     exact = [i for i, name in enumerate(names) if name == tidy(wanted)]
     found = exact or [i for i, name in enumerate(names) if column_key(name) == column_key(wanted)]
+    if len(found) > 1 and table.names:
+        raise FairbitError(f"several keys could be {quoted(wanted)}: spell it exactly as one is")
     if len(found) > 1:
         raise FairbitError(
             f"columns {found[0] + 1} and {found[1] + 1} of {table.unit} {line} are both called"
@@ -148,11 +179,13 @@ def _column(table: Table, line: int, names: list[str], wanted: str) -> int:
 
 
 def _no_column(table: Table, line: int, names: list[str], wanted: str) -> FairbitError:
+    if table.names:
+        return FairbitError(f"there is no key {quoted(wanted)}: name one of {listed(names, 20)}")
     if line == NO_HEADER:
         return FairbitError(
             f"with --header none, columns are numbered 1 to {len(names)}, not {quoted(wanted)}"
         )
-    separator = ", or pass --separator" * (table.sheet is None and len(names) == 1)
+    separator = ", or pass --separator" * (table.separator is not None and len(names) == 1)
     return FairbitError(
         f"there is no column {quoted(wanted)}: {table.unit} {line} has {listed(filled(names), 20)}."
         f" Name one of these, or give its number with --header {line} or --header none{separator}"

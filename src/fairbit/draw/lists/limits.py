@@ -1,4 +1,4 @@
-"""How large a list may be. Two million of the greatest weight still total under 2**256 units."""
+"""How large a list may be."""
 
 MAX_BYTES = 256 * 2**20
 MAX_ROWS = 2_000_000
@@ -6,7 +6,10 @@ MAX_CELLS = 50_000_000
 MAX_LINE_BYTES = 2**20
 MAX_ID_LENGTH = 500
 MAX_DECIMALS = 30
-MAX_WHOLE_DIGITS = 36
+MAX_TOTAL_UNITS = 2**256 - 1
+"""What the sampler can choose among."""
+SHOWN_DIGITS = 15
+"""How many of a number's digits a spreadsheet can be trusted with."""
 
 
 def size(count: int) -> str:

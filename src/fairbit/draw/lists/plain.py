@@ -15,9 +15,10 @@ from fairbit.errors import FairbitError
 class SeveralColumns(FairbitError):
     def __init__(self, table: Table, line: int, cells: list[str]) -> None:
         self.finding = f"{table.unit} {line} has several columns, {listed(filled(cells), 20)}"
-        whole = ", or --separator none if each whole line is one id" * (table.sheet is None)
+        whole = ", --separator none if each whole line is one id" * (table.sheet is None)
         super().__init__(
-            f"{self.finding}: pass --id-column NAME (or --header none --id-column NUMBER){whole}"
+            f"{self.finding}: pass --id-column NAME (or --header none --id-column NUMBER){whole},"
+            f" or --skip {line} if only that {table.unit} is no entrant"
         )
 
 
@@ -44,7 +45,7 @@ def plain_entries(table: Table, options: Options) -> Entries:
     rows = list(single_column(table, header or NO_HEADER))
     if header is None:
         header = evident_header(rows)
-    entries = Entries(table.unit)
+    entries = Entries(table.unit, has_header=bool(header))
     if header:
         name = filled(given_header(table, header)[1])[0]
         entries.notes += [f"the header is {table.unit} {header}, {quoted(name)}"]
@@ -55,10 +56,9 @@ def plain_entries(table: Table, options: Options) -> Entries:
             entries.notes.append(f"left out {counted(repeats, 'repeat')} of the header")
     entries.excluded = {id for _, id in rows if id in options.exclude}
     rows = [row for row in rows if row[1] not in options.exclude]
-    if options.header is None and not header:
-        _check_all_entrants(table.unit, rows)
+    may_split = options.separator is None and table.separator is not None
     for line, id in rows:
-        if options.separator is None and table.sheet is None and starts_with_address(id):
+        if may_split and starts_with_address(id):
             raise FairbitError(
                 f"line {line} has more than an address, {quoted(id)}: pass --separator space"
                 " --header none --id-column 1, or --separator none if each whole line is one id"
@@ -79,22 +79,3 @@ def evident_header(rows: list[tuple[int, str]]) -> int:
         if is_heading(name) and all(kind(id) or id == name for _, id in rows[first:]):
             return line
     return NO_HEADER
-
-
-def _check_all_entrants(unit: str, rows: list[tuple[int, str]]) -> None:
-    """Looks at every line, so that a list which passes also passes in any other order."""
-    doubts = [row for row in rows if is_heading(row[1]) or row[1][-1] == ":" or row[1][:2] == "# "]
-    for kind in (_is_account, str.isdigit):
-        odd = [row for row in rows if not kind(row[1])]
-        if not doubts and 0 < len(odd) <= 3 and len(rows) >= 3 * len(odd):
-            doubts = [row for row in odd if not TOTAL.fullmatch(row[1])]
-    if doubts:
-        line, id = doubts[0]
-        raise FairbitError(
-            f"{unit} {line}, {quoted(id)}, may be a heading and not an entrant: pass --header"
-            f" {line} to start below it, or --header none if every {unit} is an entrant"
-        )
-
-
-def _is_account(id: str) -> bool:
-    return bool(is_address(id)) or id.endswith(".eth")

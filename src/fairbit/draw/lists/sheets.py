@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, cached_property
 
 from fairbit.draw.lists.archive import Archive, Attributes, Handler, damaged
 from fairbit.draw.lists.limits import MAX_CELLS, MAX_ROWS
@@ -26,18 +27,28 @@ _SIMPLE_PARTS = re.compile(
 )
 
 
-def shared_strings(archive: Archive, part: str) -> list[str]:
-    handler = _Strings()
-    for _ in archive.feed(part, handler):
-        pass
-    return handler.strings
+@dataclass
+class Book:
+    """What the sheets of a workbook share."""
+
+    archive: Archive
+    strings_part: str | None
+    formats: dict[str, Format]
+    joins_cell_values: bool
+
+    @cached_property
+    def strings(self) -> list[str]:
+        """Read when a cell first needs one. Some writers link to them, and then write none."""
+        handler = _Strings()
+        if self.strings_part is not None:
+            for _ in self.archive.feed(self.strings_part, handler):
+                pass
+        return handler.strings
 
 
-def sheet_rows(
-    archive: Archive, part: str, strings: list[str], formats: dict[str, Format], notes: list[str]
-) -> Iterator[Row]:
-    handler = _Cells(strings, formats)
-    for _ in archive.feed(part, handler):
+def sheet_rows(book: Book, part: str, notes: list[str]) -> Iterator[Row]:
+    handler = _Cells(book)
+    for _ in book.archive.feed(part, handler):
         yield from handler.rows
         handler.rows.clear()
     note = f"included {counted(handler.hidden, 'hidden row')}: --where leaves rows out"
@@ -79,9 +90,10 @@ class _Strings(Handler):
 
 
 class _Cells(_Strings):
-    def __init__(self, strings: list[str], formats: dict[str, Format]) -> None:
+    def __init__(self, book: Book) -> None:
         super().__init__()
-        self.strings, self.formats = strings, formats
+        self.book, self.formats = book, book.formats
+        self.saved = ""
         self.rows: list[Row] = []
         self.cells: list[str] = []
         self.cell: Attributes = {}
@@ -95,6 +107,7 @@ class _Cells(_Strings):
         self.after_row = False
         if tag == "c":
             self.cell, self.value, self.formula, self.stored = attributes, "", None, False
+            self.saved = ""
         elif tag == "row":
             row = int(attributes.get("r") or self.row + 1)
             self._start_row(row, attributes.get("hidden") in ("1", "true"))
@@ -105,12 +118,18 @@ class _Cells(_Strings):
         self.depth -= 1
         self.after_row = tag == "row"
         if tag == "v":
-            self.value, self.stored = "".join(self.text), True
+            self.saved, self.stored = "".join(self.text), True
+            if self.book.joins_cell_values:
+                self.value, self.saved = self.saved, ""
         elif tag == "c":
             cell = self.cell
             column = _column(cell["r"].rstrip("0123456789")) if "r" in cell else self.column
             self.column = column + 1
-            self._add(column, cell.get("t", "n"), cell.get("s", "0"), self.value)
+            kind = cell.get("t", "n")  # which says whose turn it is, if a cell has both
+            value = (
+                (self.value or self.saved) if kind == "inlineStr" else (self.saved or self.value)
+            )
+            self._add(column, kind, cell.get("s", "0"), value)
         elif tag == "row":
             self.text.clear()
             self._end_row()
@@ -152,7 +171,7 @@ class _Cells(_Strings):
                 return
             value = Unknown("=" + self.formula)
         elif kind == "s":
-            value = self.strings[abs(int(value))]
+            value = self.book.strings[abs(int(value))]
         elif kind == "n":
             value = self.formats.get(style, number)(value)
         elif kind == "b":

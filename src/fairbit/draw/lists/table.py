@@ -1,4 +1,4 @@
-"""Numbered rows of text cells: what a text file and a sheet are both read into."""
+"""Numbered rows of text cells: what every format is read into."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -17,6 +17,24 @@ class Number(str):
     __slots__ = ()
 
 
+class Rounded(Number):
+    """A number that has, or may have had, more digits than these."""
+
+    __slots__ = ()
+
+
+class Exact(Number):
+    """A number in JSON, with every digit as it was written."""
+
+    __slots__ = ()
+
+
+class Nested(str):
+    """A JSON value that is neither text nor a number."""
+
+    __slots__ = ()
+
+
 class Date(str):
     """A cell that a workbook shows as a date or time, in ISO 8601."""
 
@@ -29,12 +47,24 @@ class Unknown(str):
     __slots__ = ()
 
 
+@dataclass(frozen=True)
+class Sheet:
+    rows: Callable[[list[str]], Iterator[Row]]
+    """Takes the notes, to add to them."""
+    is_hidden: bool
+
+
 @dataclass
 class Table:
     rows: Callable[[], Iterator[Row]]
     """Starts again at each call."""
     separator: str | None = None
+    """Only lines of text have one, which is empty if they are not split."""
     sheet: str | None = None
+    names: list[str] | None = None
+    """The columns, if the format names them apart from the rows."""
+    is_mapping: bool = False
+    """Whether the format says that the two columns are an id and its weight."""
     notes: list[str] = field(default_factory=list)
     """Complete once the rows have been read to the end."""
     fault: FairbitError | None = None
@@ -42,7 +72,9 @@ class Table:
 
     @property
     def unit(self) -> str:
-        return "line" if self.sheet is None else "row"
+        if self.sheet is not None:
+            return "row"
+        return "item" if self.separator is None else "line"
 
     @cached_property
     def head(self) -> list[Row]:
@@ -56,7 +88,7 @@ class Table:
                 if len(rows) == HEAD_ROWS:
                     break
         except FairbitError as error:
-            if self.sheet is not None:
+            if self.separator is None:
                 raise
             self.fault = error
         return rows

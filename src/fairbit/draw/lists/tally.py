@@ -6,6 +6,7 @@ from itertools import compress
 
 from fairbit.draw.entrants import Entrants
 from fairbit.draw.lists.entries import Entries
+from fairbit.draw.lists.limits import MAX_TOTAL_UNITS
 from fairbit.draw.lists.options import Options
 from fairbit.draw.lists.phrases import counted, listed, quoted
 from fairbit.draw.lists.weights import Weights
@@ -40,6 +41,12 @@ def tally(entries: Entries, options: Options) -> tuple[Entrants, list[str]]:
         spare += 1
     if spare:
         units = list(map((10**spare).__rfloordiv__, units))
+    if sum(units) > MAX_TOTAL_UNITS:
+        scaled = f", counted in units of 1e-{decimals - spare}," * (decimals > spare)
+        raise FairbitError(
+            f"the weights{scaled} add up to 2^256 or more, which is more than a draw can choose"
+            " among: rescale or round them"
+        )
     return Entrants(ids, units, decimals - spare), notes
 
 
@@ -49,7 +56,7 @@ def _weigh(entries: Entries, options: Options) -> tuple[list[int], int, list[str
             raise _doubtful_total(entries, *entries.totals[0][:2])
         return [1] * len(entries.ids), 0, []
     others = entries.other_weights + [cell for _, _, cell in entries.totals]
-    weights = Weights(entries.unit, entries.lines, entries.weights, others, options.decimal_mark)
+    weights = Weights(entries.unit, entries.lines, entries.weights, others, options)
     units, decimals = weights.units()
     notes = weights.notes
     if entries.totals:
@@ -74,7 +81,7 @@ def _value(weights: Weights, cell: str) -> Fraction | None:
 def _doubtful_total(entries: Entries, line: int, label: str) -> FairbitError:
     return FairbitError(
         f"{entries.unit} {line}, {quoted(label)}, may be a total and not an entrant:"
-        " delete it or --exclude it, or give the entrant a fuller name"
+        f" pass --skip {line} or --exclude it, or give the entrant a fuller name"
     )
 
 

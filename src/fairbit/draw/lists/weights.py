@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from fairbit.draw.lists.entries import uncalculated
+from fairbit.draw.lists.entries import is_long_number, uncalculated
 from fairbit.draw.lists.ids import tidy
-from fairbit.draw.lists.limits import MAX_DECIMALS, MAX_WHOLE_DIGITS
-from fairbit.draw.lists.phrases import quoted
-from fairbit.draw.lists.table import Number, Unknown
+from fairbit.draw.lists.limits import MAX_DECIMALS, SHOWN_DIGITS
+from fairbit.draw.lists.options import Options
+from fairbit.draw.lists.phrases import counted, quoted
+from fairbit.draw.lists.table import Number, Rounded, Unknown
 from fairbit.errors import FairbitError
 
 _LONGEST = 200
@@ -41,15 +42,18 @@ class Weights:
     """The way one column writes its numbers."""
 
     def __init__(
-        self, unit: str, lines: Sequence[int], cells: list[str], others: list[str], mark: str | None
+        self, unit: str, lines: Sequence[int], cells: list[str], others: list[str], options: Options
     ) -> None:
         self._unit, self._lines, self._cells = unit, lines, cells
         self._reason = "--decimal-mark says"
         self.notes: list[str] = []
-        self._mark = mark or self._decide(others)
+        self._whole_digits = options.edition.whole_digits
+        self._mark = options.decimal_mark or self._decide(others)
 
     def units(self) -> tuple[list[int], int]:
         """Every weight times 10**decimals, and that number of decimals."""
+        if Rounded in map(type, self._cells):
+            self._check_rounded()
         units, places = [], bytearray()
         for line, cell in zip(self._lines, self._cells, strict=True):
             value, decimals = self.read(line, cell)
@@ -64,13 +68,13 @@ class Weights:
 
     def read(self, line: int, cell: str) -> tuple[int, int]:
         """The weight's digits, and how many of them are decimals."""
-        mark = "." if type(cell) is Number else self._mark
+        mark = "." if isinstance(cell, Number) else self._mark
         whole, _, fraction = cell.partition(mark)
         if not whole.isdigit() and _IS_GROUPED[mark](whole):
             whole = whole.replace("," if mark == "." else ".", "")
         digits = whole + fraction
         plain = digits.isdigit() and digits.isascii()
-        if plain and len(whole) <= MAX_WHOLE_DIGITS and len(fraction) <= MAX_DECIMALS:
+        if plain and len(whole) <= self._whole_digits and len(fraction) <= MAX_DECIMALS:
             return int(digits), len(fraction)
 
         match = _GRAMMARS[mark].fullmatch(_bare(cell))
@@ -82,12 +86,28 @@ class Weights:
             return 0, 0
         significant = digits.rstrip("0")
         shift = int(exponent or 0) - len(fraction or "") + len(digits) - len(significant)
-        if -shift > MAX_DECIMALS or len(significant) + shift > MAX_WHOLE_DIGITS:
+        if -shift > MAX_DECIMALS or len(significant) + shift > self._whole_digits:
             raise FairbitError(
                 f"{self._unit} {line} has the weight {quoted(cell)}, but a weight must be under"
-                f" 1e{MAX_WHOLE_DIGITS} with at most {MAX_DECIMALS} decimals: rescale or round it"
+                f" 1e{self._whole_digits} with at most {MAX_DECIMALS} decimals: rescale or round it"
             )
         return int(significant) * 10 ** max(shift, 0), max(-shift, 0)
+
+    def _check_rounded(self) -> None:
+        """A fraction such as a third has to end somewhere, but a whole number must be exact."""
+        pairs = zip(self._lines, self._cells, strict=True)
+        rounded = [(line, cell) for line, cell in pairs if type(cell) is Rounded]
+        for line, cell in rounded:
+            if is_long_number(cell):
+                raise FairbitError(
+                    f"{self._unit} {line} has the weight {quoted(cell)}, a long number that may"
+                    " have been rounded: format the column as text, and fill it from the source"
+                )
+        line, cell = rounded[0]
+        self.notes.append(
+            f"rounded {counted(len(rounded), 'weight')} to the {SHOWN_DIGITS} digits that a"
+            f" spreadsheet shows, such as {quoted(cell)} on {self._unit} {line}"
+        )
 
     def _decide(self, others: list[str]) -> str:
         doubt: tuple[int, str] | None = None

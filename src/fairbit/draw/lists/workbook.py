@@ -1,7 +1,7 @@
-"""An xlsx file as tables, one for each sheet that might hold the list.
+"""A workbook as tables, one for each sheet that might hold the list.
 
-The XML is read directly: spreadsheet libraries either take too long over a million rows, or show a
-formula that was never calculated as an empty cell.
+The XML of xlsx is read directly: spreadsheet libraries either take too long over a million rows, or
+show a formula that was never calculated as an empty cell.
 """
 
 import posixpath
@@ -9,18 +9,18 @@ from functools import partial
 from itertools import islice
 
 from fairbit.draw.lists.archive import Archive, Attributes, damaged
-from fairbit.draw.lists.formats import unsupported
+from fairbit.draw.lists.calamine import calamine_sheets
+from fairbit.draw.lists.formats import is_zip, unsupported
 from fairbit.draw.lists.labels import column_key
 from fairbit.draw.lists.options import Options
 from fairbit.draw.lists.phrases import listed, quoted
-from fairbit.draw.lists.sheets import shared_strings, sheet_rows
+from fairbit.draw.lists.sheets import Book, sheet_rows
 from fairbit.draw.lists.styles import special_formats
-from fairbit.draw.lists.table import Table
+from fairbit.draw.lists.table import Sheet, Table
 from fairbit.errors import FairbitError
 
 _MOST_ELEMENTS = 100_000
 _OTHER_FORMATS = {
-    "content.xml": "an OpenDocument file (ods)",
     "xl/workbook.bin": "a binary workbook (xlsb)",
     "word/document.xml": "a Word document",
     "index/document.iwa": "a Numbers document",
@@ -28,36 +28,49 @@ _OTHER_FORMATS = {
 
 
 def sheet_tables(data: bytes, options: Options, limit: int) -> list[Table]:
-    archive = Archive(data, limit)
+    archive = Archive(data, limit) if is_zip(data) else None
+    if archive and "content.xml" not in archive.parts:
+        kind, sheets = "xlsx", _xlsx_sheets(archive, options)
+    else:
+        kind, sheets = "ods" if archive else "xls", calamine_sheets(data, limit)
+    if not sheets:
+        raise damaged("its sheets cannot be found")
+
+    tables = []
+    hidden = {name for name, sheet in sheets.items() if sheet.is_hidden}
+    for name in _chosen(list(sheets), hidden, options.sheet):
+        notes = [f"read the sheet {quoted(name)} of an {kind} workbook"]
+        if len(sheets) > 1:
+            others = [other for other in sheets if other != name]
+            notes.append(f"left out the other sheets, hidden or not: {listed(others)}")
+        tables.append(Table(partial(sheets[name].rows, notes), sheet=name, notes=notes))
+    return [table for table in tables if table.head] or tables[:1]
+
+
+def _xlsx_sheets(archive: Archive, options: Options) -> dict[str, Sheet]:
     book = _main_part(archive)
     links = _links(archive, book)
     elements = _outline(archive, book)
     parts = dict(links.values())
     from_1904 = any(attributes.get("date1904") in ("1", "true") for _, attributes in elements)
-    styles = archive.elements(parts["styles"]) if "styles" in parts else ()
+    styles = archive.elements(parts["styles"]) if parts.get("styles") in archive.parts else ()
     formats = special_formats(styles, from_1904)
 
-    sheets, hidden = {}, []
+    sheets, hidden = {}, set()
     for attributes in (attributes for tag, attributes in elements if tag == "sheet"):
         link = next((value for key, value in attributes.items() if key.endswith(":id")), "")
         kind, part = links.get(link, ("", ""))
         if kind == "worksheet":
             sheets[name := attributes.get("name", "")] = part
-            hidden += [name] * (attributes.get("state", "visible") != "visible")
-    if not sheets or len(set(sheets.values())) < len(sheets):
+            if attributes.get("state", "visible") != "visible":
+                hidden.add(name)
+    if len(set(sheets.values())) < len(sheets):
         raise damaged("its sheets cannot be found")
-    chosen = _chosen(list(sheets), set(hidden), options.sheet)
-    strings = shared_strings(archive, parts["sharedStrings"]) if "sharedStrings" in parts else []
-
-    tables = []
-    for name in chosen:
-        notes = [f"read the sheet {quoted(name)} of an xlsx workbook"]
-        if len(sheets) > 1:
-            others = [other for other in sheets if other != name]
-            notes.append(f"left out the other sheets, hidden or not: {listed(others)}")
-        rows = partial(sheet_rows, archive, sheets[name], strings, formats, notes)
-        tables.append(Table(rows, sheet=name, notes=notes))
-    return [table for table in tables if table.head] or tables[:1]
+    shared = Book(archive, parts.get("sharedStrings"), formats, options.edition.joins_cell_values)
+    return {
+        name: Sheet(partial(sheet_rows, shared, part), name in hidden)
+        for name, part in sheets.items()
+    }
 
 
 def _chosen(names: list[str], hidden: set[str], wanted: str | None) -> list[str]:
