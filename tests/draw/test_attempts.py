@@ -1,6 +1,5 @@
 """Draws that passed over attempts, in the commands and in the explorer."""
 
-import io
 import json
 from dataclasses import replace
 
@@ -11,6 +10,7 @@ from hexbytes import HexBytes
 
 from fairbit.chain.rpc import Call
 from fairbit.explorer.app import create_app
+from tests.rigs.drawing import upload
 from tests.rigs.player import play
 from tests.rigs.proxy import Proxy
 from tests.rigs.testnet import ROOT
@@ -25,12 +25,6 @@ def use_released_contract(net):
     net.deployment = replace(net.deployment, draws=address)
     net.deployment.save(net.deployment_file)
     del net.contracts
-
-
-def upload(drawing, path, **fields):
-    files = {"receipt": drawing.receipt, "list": drawing.list}
-    data = {name: (io.BytesIO(file.read_bytes()), name) for name, file in files.items()}
-    return create_app(drawing.net.contracts).test_client().post(path, data=data | fields)
 
 
 @pytest.fixture
@@ -76,8 +70,9 @@ def test_the_explorer_shows_each_earlier_attempt_and_who_was_in_it(drawing, witn
         (attempt["status"], [seat["address"] for seat in attempt["participants"]])
         for attempt in get("/api/draws/1").json["earlier_attempts"]
     ] == [("failure", []), ("failure", [cheat]), ("void", [honest])]
-    assert upload(drawing, "/api/verify", accept_withheld="on").json["outcome"] == "failed"
-    verdict = upload(drawing, "/verify", accept_withheld="on", accept_void="on").text
+    files = drawing.receipt, drawing.list
+    assert upload(net, "/api/verify", *files, accept_withheld="on").json["outcome"] == "failed"
+    verdict = upload(net, "/verify", *files, accept_withheld="on", accept_void="on").text
     assert "verifies, but not at the first try" in verdict
     for page in (verdict, get("/draws/1").text):
         assert all(shown in page for shown in ("3 earlier attempts", honest, cheat))

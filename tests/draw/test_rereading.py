@@ -4,8 +4,8 @@ It finished three. It was killed during two more, the last of which nobody has y
 receipts are what it wrote when it was itself run again.
 """
 
-import io
 import json
+from unittest.mock import Mock
 
 import pytest
 
@@ -13,7 +13,7 @@ from fairbit import Deployment, FairbitError
 from fairbit.draw.lists import parse_list
 from fairbit.draw.reading import Reading
 from fairbit.draw.receipt import Receipt
-from fairbit.explorer.app import create_app
+from tests.rigs.drawing import upload
 from tests.rigs.mangled import mangled_lists
 from tests.rigs.player import play
 from tests.rigs.recorded import replayed
@@ -47,19 +47,15 @@ def net(tmp_path_factory):
     ],
 )
 def test_a_misread_list_verifies_and_the_difference_is_told(net, title, file, difference):
-    paths = {"receipt": RECORDING / f"{title}.json", "list": RECORDING / file}
-    outcome = net.run("verify", *paths.values(), account=None)
+    paths = RECORDING / f"{title}.json", RECORDING / file
+    outcome = net.run("verify", *paths, account=None)
     assert (outcome.code, "read today" in outcome.out) == (0, bool(difference))
 
-    def upload(route):
-        data = {name: (io.BytesIO(path.read_bytes()), name) for name, path in paths.items()}
-        return create_app(net.contracts).test_client().post(route, data=data)
-
-    verdict = upload("/api/verify").json
+    verdict = upload(net, "/api/verify", *paths).json
     assert (verdict["verified"], verdict["reading_rules"]) == (True, 1)
     assert verdict["winners"] == recorded(title)["winners"]
     assert difference in verdict["read_today"] if difference else verdict["read_today"] is None
-    assert ('id="read-today"' in upload("/verify").text) == bool(difference)
+    assert ('id="read-today"' in upload(net, "/verify", *paths).text) == bool(difference)
 
 
 @pytest.mark.parametrize(
@@ -79,6 +75,12 @@ def test_an_unfinished_draw_resumes_with_the_reading_that_it_fixed(net, title, f
     for key in ("id", "list_hash", "salt", "winners"):
         assert outcome.json[key] == recorded(title)[key]
     assert net.run("verify", receipt, file, account=None).code == 0
+
+
+def test_an_explorer_that_runs_out_of_memory_says_so(net, monkeypatch):
+    monkeypatch.setattr("fairbit.explorer.draws.parse_list", Mock(side_effect=MemoryError))
+    answer = upload(net, "/api/verify", RECORDING / "footer.json", RECORDING / "footer.csv")
+    assert (answer.status_code, "ran out of memory" in answer.json["error"]) == (503, True)
 
 
 def test_a_new_draw_cannot_borrow_the_old_rules(net):

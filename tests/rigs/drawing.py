@@ -1,13 +1,23 @@
 """A draw on anvil whose participants a test moves by hand."""
 
+import io
+
 from fairbit.draw.lists import read_list
 from fairbit.draw.organising import Order, Organiser
 from fairbit.draw.reading import Reading
 from fairbit.draw.rules import Rules
+from fairbit.explorer.app import create_app
 from tests.rigs.player import play
 
 NAMES = [f"entrant{n}@example.org" for n in range(40)]
 TITLE = "Spring raffle"
+
+
+def upload(net, route, receipt, entrants, **fields):
+    """Posts the two files to an explorer of that chain."""
+    files = {"receipt": receipt, "list": entrants}
+    data = {name: (io.BytesIO(file.read_bytes()), name) for name, file in files.items()}
+    return create_app(net.contracts).test_client().post(route, data=data | fields)
 
 
 class Drawing:

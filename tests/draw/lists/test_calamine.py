@@ -122,3 +122,9 @@ def test_a_small_hostile_workbook_is_refused_within_the_limits_of_an_upload(name
     assert len(data) < 20_000
     with pytest.raises(FairbitError, match="the workbook is damaged"):
         parse_list(data, "upload", Reading(), UPLOAD)
+
+
+def test_a_workbook_that_the_library_never_finishes_is_refused(monkeypatch):
+    monkeypatch.setattr("fairbit.draw.lists.calamine.LEAST_SECONDS", 1)
+    cell = '<table:table-cell office:value-type="string"><office:annotation>'
+    assert "damaged or too large" in refusal(ods_of("<table:table-row>" + cell))

@@ -60,6 +60,8 @@ REFUSED = {
     "1,048,576 characters": '["a", "' + "b" * 2**20 + '"]',
     "over 1,000 keys": json.dumps([{str(n): 1} for n in range(1001)]),
     "control character": '["\\ud800"]',
+    "``` fence": '```json\n["Ada"]\n```',
+    "below a comment": '// export\n{"Ada": 1}',
     "empty": " [ ] ",
 }
 

@@ -83,6 +83,7 @@ def test_a_stray_row_is_refused_until_it_is_skipped_or_kept(text, options, lines
         "Larry Page\nAda Brook\nBo Li\nChristopher Guest",
         "Mary Ann\nAda\nBo\nCy\nDi\nLudwig van Beethoven",
         "ada.eth\n" + "".join(f"0x{n:040x}\n" for n in range(9)) + "+44 7700 900123",
+        "Vi Li 👩\u200d🔧 ✅\nAda Brook\nBo Li\nCy Roux",
         "raffle_king\nada99\nbo.li\nCy",
     ],
 )

@@ -63,7 +63,8 @@ class Archive:
             raise damaged("it is cut short or not a zip file") from None
         self.parts = {part.filename.replace("\\", "/").lower(): part for part in self._zip.filelist}
         # zipfile stops at the size that a part declares, so a lie gains nothing.
-        if sum(part.file_size for part in self._zip.filelist) > limit:
+        self.unpacked = sum(part.file_size for part in self._zip.filelist)
+        if self.unpacked > limit:
             raise FairbitError(
                 f"the workbook is too large: it unpacks to more than the limit of {size(limit)}."
                 " Save the one sheet as CSV"

@@ -14,9 +14,10 @@ from fairbit.draw.lists.archive import damaged
 from fairbit.draw.lists.calamine_child import Exit
 from fairbit.draw.lists.limits import MAX_CELLS, MAX_ROWS, SHOWN_DIGITS, size
 from fairbit.draw.lists.styles import number
-from fairbit.draw.lists.table import Date, Number, Rounded, Row, Sheet
+from fairbit.draw.lists.table import Date, Rounded, Row, Sheet
 from fairbit.errors import FairbitError
 
+LEAST_SECONDS = 5
 _MB = 2**20
 _PATIENCE = 10
 """On a busy machine, a second of the processor's may take this many."""
@@ -32,8 +33,10 @@ _REFUSALS = {
 }
 
 
-def calamine_sheets(data: bytes, limit: int) -> dict[str, Sheet]:
-    output, sheets, start = _convert(data, limit), {}, 0
+def calamine_sheets(data: bytes, unpacked: int, limit: int) -> dict[str, Sheet]:
+    """Its time grows with the `unpacked` bytes: some broken XML makes the library loop for ever."""
+    seconds = LEAST_SECONDS + unpacked // (4 * _MB)
+    output, sheets, start = _convert(data, seconds, limit), {}, 0
     while start < len(output):
         rows, end = output.index(b"\n", start) + 1, output.index(b"\n\n", start) + 2
         name, is_hidden = json.loads(output[start:rows])
@@ -44,8 +47,8 @@ def calamine_sheets(data: bytes, limit: int) -> dict[str, Sheet]:
     return sheets
 
 
-def _convert(data: bytes, limit: int) -> bytes:
-    memory, seconds = 256 * _MB + 3 * limit, 10 + limit // (5 * _MB)
+def _convert(data: bytes, seconds: int, limit: int) -> bytes:
+    memory = 256 * _MB + 3 * limit
     limits = memory, seconds, limit, MAX_ROWS + 1, MAX_CELLS
     too_large = FairbitError(
         f"the workbook is damaged or too large: the limits are {MAX_ROWS:,} rows, {MAX_CELLS:,}"
@@ -81,10 +84,9 @@ def _rows(output: bytes, start: int, notes: list[str]) -> Iterator[Row]:
         notes.append(_UNSEEN)
     lines = io.BytesIO(output)
     lines.seek(start)
-    decode = json.JSONDecoder().decode
     for line in iter(lines.readline, b"\n"):
-        row, cells = decode(line.decode())
-        yield row, [cell if type(cell) is str else _cell(cell) for cell in cells]
+        for row, cells in json.loads(line):
+            yield row, [cell if type(cell) is str else _cell(cell) for cell in cells]
 
 
 def _cell(value: Any) -> str:
@@ -92,7 +94,7 @@ def _cell(value: Any) -> str:
         return Date(value[0])
     if isinstance(value, bool):
         return str(value).upper()
-    if not abs(value) < 10**SHOWN_DIGITS:  # the library's float may have lost digits already
-        return Rounded(number(repr(value)))
     shown = number(repr(value))
-    return Number(shown) if float(shown) == value else Rounded(shown)
+    # From 16 digits up, the library's float may have lost some already.
+    is_exact = abs(value) < 10**SHOWN_DIGITS and float(shown) == value
+    return shown if is_exact else Rounded(shown)

@@ -4,16 +4,20 @@ python-calamine allocates for every cell between a sheet's corners, and aborts t
 cannot, so it runs only here. This imports nothing of Fairbit's, to start quickly.
 
 Arguments: the most bytes of memory, seconds, bytes of output, rows and cells. Standard input is the
-workbook. For each sheet it writes a line [name, hidden], a line [number, cells] for each row that
-holds anything, and an empty line. A date is a list of one text.
+workbook. For each sheet it writes a line [name, hidden], lines that list [number, cells] for the
+rows that hold anything, and an empty line. A date is a list of one text.
 """
 
 import io
 import json
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import datetime
 from enum import IntEnum
+from itertools import islice
+from typing import Any
+
+_BATCH_CELLS = 1000
 
 
 class Exit(IntEnum):
@@ -74,13 +78,19 @@ def _lines(data: bytes, most_rows: int, most_cells: int) -> Iterator[str]:
             most_cells -= height * width
             if height > most_rows or most_cells < 0:
                 raise MemoryError
-            for number, cells in enumerate(sheet.iter_rows(), 1):
-                if cells.count("") < len(cells):
-                    row = [""] * (width - len(cells)) + cells  # it omits empty first columns
-                    while row[-1] == "":
-                        row.pop()
-                    yield encode([number, row])
+            rows = _filled(sheet.iter_rows(), width)
+            while batch := list(islice(rows, 1 + _BATCH_CELLS // width)):
+                yield encode(batch)
         yield ""
+
+
+def _filled(rows: Iterable[list[Any]], width: int) -> Iterator[tuple[int, list[Any]]]:
+    for number, cells in enumerate(rows, 1):
+        if cells.count("") < len(cells):
+            row = [""] * (width - len(cells)) + cells  # the library omits empty first columns
+            while row[-1] == "":
+                row.pop()
+            yield number, row
 
 
 def _date(value: object) -> list[str]:

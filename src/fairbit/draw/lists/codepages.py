@@ -73,7 +73,8 @@ def check_usual(data: bytes) -> str:
     words = list(islice(lines, _WEIGHED))
     fitting = {page: {w for w in words if _fits(w, page)} for page in (*_ALPHABETS, *_SCRIPTS)}
     odd = [w for w in words if w not in fitting[USUAL] or not is_typical(_read(w, USUAL))]
-    doubts = [word for word in lines if not _fits(word, USUAL) and not _only_usual(word)]
+    unspelt = (word for word in lines if not _fits(word, USUAL) and not _only_usual(word))
+    doubts = list(islice(unspelt, _WEIGHED))
     for page, possible in fitting.items():
         differing = {word for word in possible if _read(word, page) != _read(word, USUAL)}
         theirs = [word for word in odd if word in differing]
@@ -94,7 +95,7 @@ def _refusal(
     pages = [page for page, words in fitting.items() if words and len(words) >= 0.8 * most]
     pages = sorted(pages, key=lambda page: -len(fitting[page]))[:_MOST_OFFERED]
     pages = pages or [USUAL, "cp1250"]
-    word = max(doubts[:_WEIGHED], key=lambda w: (len({_read(w, page) for page in pages}), len(w)))
+    word = max(doubts, key=lambda w: (len({_read(w, page) for page in pages}), len(w)))
     choices = ", or ".join(f"{quoted(_read(word, page), 20)} in {page}" for page in pages)
     return FairbitError(
         f"the file is not UTF-8, and line {lines[word]} may hold {choices}:"

@@ -121,7 +121,7 @@ class _Filters:
             raise FairbitError(f"there is no row where {rule}: correct --where. Rows have {seen}")
         named = {(c, v) for c, each in where.items() for v in each.kept | (each.barred - {""})}
         unmet = sorted(value for _, value in named - self._met)
-        others = f", with values such as {seen}" * bool(self._dropped)
+        others = f", with values such as {seen}" * any(map(any, self._seen.values()))
         notes = [f"kept rows where {rule}, and left out {counted(self._dropped, 'row')}{others}"]
         return notes + [f"no row has {listed(unmet)}"] * bool(unmet)
 

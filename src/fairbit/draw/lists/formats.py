@@ -38,6 +38,13 @@ def is_json(text: str) -> bool:
     return _JSON.match(text) is not None
 
 
+def refuse_wrapped_json(text: str) -> None:
+    """As copied from a chat or a script. Its lines would pass for ids."""
+    wrapping = re.match(r"(?:\s*+(?:```|//|#)[^\n]*+\n)++", text)
+    if wrapping and _JSON.match(text, wrapping.end()):
+        raise FairbitError("the file is JSON below a comment or a ``` fence: leave only the JSON")
+
+
 def refuse_binary(data: bytes) -> None:
     for start, kind in _BINARY:
         if re.match(start, data):

@@ -29,6 +29,7 @@ _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?(?!\d)|\d\d?[-/.]\d\d?[-/.]\d{4}(?
 _NUMBER = re.compile(r"[#(]?\d[\d ().,/-]*(?:x\d+)?")
 _MARKED = re.compile(r"[:：{}©=<>]|^(?:# |//|--|\*\*|\[.*\]$|\(.*\)$)")  # noqa: RUF001
 _IN_NAMES = re.compile("[-.,'\u2019\"()\u30fb\xb7\u200c\u200d&]")
+_EMOJI = re.compile("[\u2600-\u27bf\u2b50\ufe0f\U0001f000-\U0001faff]\u200d?")
 _JOINED = re.compile("[a-z]{2}[A-Z]|[.]")
 _PARTICLE = re.compile(
     r"(?:d[aeiou]s?|de[lnr]|dell[aeo]|degli|v[ao]n|te[nr]|l[aeo]s?|[ae]l|bint?i?|ibn|zu[mr]?|af|ap"
@@ -54,7 +55,7 @@ def kind_of(id: str) -> Kind:
         return Kind.REMARK
     if _NUMBER.fullmatch(id):
         return Kind.NUMBER
-    words = id.split()
+    words = _EMOJI.sub("", id).split() or [id]
     if not all(unicodedata.category(c)[0] in "LM" for c in _IN_NAMES.sub("", "".join(words))):
         return Kind.HANDLE if len(words) == 1 else Kind.REMARK
     if len(words) == 1:

@@ -6,7 +6,13 @@ from pathlib import Path
 
 from fairbit.draw.lists.decoding import decode
 from fairbit.draw.lists.delimited import text_tables
-from fairbit.draw.lists.formats import is_compound, is_json, is_zip, refuse_markup
+from fairbit.draw.lists.formats import (
+    is_compound,
+    is_json,
+    is_zip,
+    refuse_markup,
+    refuse_wrapped_json,
+)
 from fairbit.draw.lists.json_items import json_table
 from fairbit.draw.lists.limits import MAX_BYTES, size
 from fairbit.draw.lists.options import Options
@@ -35,6 +41,8 @@ def open_tables(data: bytes, options: Options, limit: int) -> list[Table]:
     if options.edition.reads_json and is_json(decoded.text):
         return [json_table(decoded)]
     refuse_markup(decoded.text)
+    if options.wary:
+        refuse_wrapped_json(decoded.text)
     return text_tables(decoded, options)
 
 

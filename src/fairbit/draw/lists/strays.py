@@ -17,6 +17,7 @@ from fairbit.errors import FairbitError
 _DEEPEST = 10
 """The most stray rows at one end."""
 _SAMPLE = 500
+_WIDEST = 100
 _RARE = 100
 """What under one row in this many has is no part of how the ids look."""
 _LETTERED = (Kind.HANDLE, Kind.WORD, Kind.NAME, Kind.REMARK)
@@ -51,11 +52,14 @@ def check_strays(entries: Entries, options: Options, *, is_plain: bool) -> None:
     header = f", --header {lines[-1]} to start below" * is_top
     if len(lines) == 1:
         finding = f"{entries.unit} {numbers}, {ids}, is unlike the other ids"
-        remedy = f"--skip {numbers} to leave it out{header}, or --keep {numbers} if it is one"
+        them, real = "it", "it is an entrant"
     else:
         finding = f"{entries.unit}s {numbers.replace(',', ', ')} are unlike the other ids, {ids}"
-        remedy = f"--skip {numbers} to leave them out{header}, or --keep those that are"
-    raise FairbitError(f"{finding}, and may be no entrant: pass {remedy}")
+        them, real = "them", "they are entrants"
+    raise FairbitError(
+        f"{finding}: pass --skip {numbers} to leave {them} out{header},"
+        f" or --keep {numbers} if {real}"
+    )
 
 
 def _at_the_ends(entries: Entries, keep: frozenset[int]) -> list[int]:
@@ -99,7 +103,7 @@ def _look(entries: Entries, index: int, keep: frozenset[int]) -> _Look:
     traits: list[object] = [kind, ("pattern", pattern_of(id)), *labels]
     traits += ["digit"] * any(map(str.isdigit, id)) + ["@"] * id.startswith("@")
     traits += ["marked"] * (kind is Kind.REMARK and is_marked(id))
-    tidied = None if cells is None else [tidy(cell) for cell in cells]
+    tidied = None if cells is None else [tidy(cell) for cell in cells[:_WIDEST]]
     is_weighted = entries.weights is not None and is_number(entries.weights[index])
     return _Look(index, id, kind, labels, traits, tidied, is_weighted, line in keep)
 

@@ -31,8 +31,10 @@ def sheet_tables(data: bytes, options: Options, limit: int) -> list[Table]:
     archive = Archive(data, limit) if is_zip(data) else None
     if archive and "content.xml" not in archive.parts:
         kind, sheets = "xlsx", _xlsx_sheets(archive, options)
+    elif archive:
+        kind, sheets = "ods", calamine_sheets(data, archive.unpacked, limit)
     else:
-        kind, sheets = "ods" if archive else "xls", calamine_sheets(data, limit)
+        kind, sheets = "xls", calamine_sheets(data, len(data), limit)
     if not sheets:
         raise damaged("its sheets cannot be found")
 
