@@ -208,7 +208,7 @@ def renew(requestId: uint256):
     """
     key: uint256 = self._waiting(requestId)
     job: jobs.Job = jobs.load(key)
-    if relay.admit_renewal(requestId, job.consumer):
+    if relay.admit_renewal(requestId, job.consumer, job.requestedAt):
         job.requestedAt = block.timestamp
         jobs.store(key, requestId, job)
     extcall relay.coordinator.renew(requestId, value=msg.value)

@@ -12,6 +12,16 @@
 from .interfaces import ICoordinator
 from .service import owners
 
+
+interface IVoids:
+    def voidRenewals(requestId: uint256) -> uint256: view
+
+
+VOID: constant(uint256) = 4
+# A request survives two void rounds. Its last chance is kept this long from a stranger, who
+# could otherwise use them all up while the witness is away.
+LAST_CHANCE_KEPT: constant(uint256) = 7 * 86400
+
 coordinator: public(immutable(ICoordinator))
 # What passing on a callback takes, besides a little for each word.
 overheadGas: public(immutable(uint256))
@@ -63,7 +73,7 @@ def subscription(consumer: address) -> uint256:
 
 @internal
 @payable
-def admit_renewal(id: uint256, consumer: address) -> bool:
+def admit_renewal(id: uint256, consumer: address, requested_at: uint256) -> bool:
     """
     @dev Returns whether the consumer itself asks. A stranger must pay for all of it, and may
          not on a panel, where it could choose the roster. There it has `requeue`.
@@ -72,6 +82,8 @@ def admit_renewal(id: uint256, consumer: address) -> bool:
         return True
     assert not on_panel, "wrapper: not the consumer or its owner"
     r: ICoordinator.Request = staticcall coordinator.getRequest(id)
+    if r.status == VOID and staticcall IVoids(coordinator.address).voidRenewals(id) != 0:
+        assert block.timestamp > requested_at + LAST_CHANCE_KEPT, "wrapper: a stranger waits a week"
     price: uint256 = staticcall coordinator.quote(
         r.numWords, r.cover, r.callbackGasLimit, block.basefee
     )

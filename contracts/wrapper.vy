@@ -108,7 +108,7 @@ def renew(requestId: uint256):
             the roster. There it has `requeue`.
     """
     job: Job = self._job(requestId)
-    if relay.admit_renewal(requestId, job.consumer):
+    if relay.admit_renewal(requestId, job.consumer, job.requestedAt):
         self._note_job(requestId, job.consumer, job.callbackGasLimit)
     extcall relay.coordinator.renew(requestId, value=msg.value)
 

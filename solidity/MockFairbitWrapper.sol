@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: MIT
 pragma solidity ^0.8.4;
 
+import {IFairbitNative} from "./IFairbitNative.sol";
 import {IFairbitSubscriptions} from "./IFairbitSubscriptions.sol";
 import {IFairbitWrapper} from "./IFairbitWrapper.sol";
 import {MockFairbitRules} from "./mock/MockFairbitRules.sol";
@@ -91,7 +92,13 @@ contract MockFairbitWrapper is IFairbitWrapper {
             job.requestedAt = uint64(block.timestamp);
         } else {
             require(!_mock.imitatesPanel(), "wrapper: not the consumer or its owner");
-            uint256 price = _mock.quote(0, 0, _mock.getRequest(requestId).callbackGasLimit);
+            IFairbitNative.Request memory request = _mock.getRequest(requestId);
+            if (request.status == 4 && _mock.voidRenewals(requestId) != 0) {
+                require(
+                    block.timestamp > job.requestedAt + 7 days, "wrapper: a stranger waits a week"
+                );
+            }
+            uint256 price = _mock.quote(0, 0, request.callbackGasLimit);
             require(msg.value >= price, "wrapper: a stranger pays in full");
         }
         _mock.renew{value: msg.value}(requestId);

@@ -91,7 +91,7 @@ def pay(recipient: address, amount: uint256):
 def offer(owner: address, amount: uint256):
     """
     @dev Sends an owner part of its free balance, which stays as credit if it is refused. The
-         consumer has yet to note its request, so the owner gets too little gas to write any state.
+         consumer has yet to note its request, so the owner gets too little gas to write storage.
     """
     account: uint256 = convert(owner, uint256)
     self.charge(account, amount)

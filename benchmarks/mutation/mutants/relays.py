@@ -5,6 +5,7 @@ from benchmarks.mutation.mutant import Mutant, Target
 RELAY = [
     Mutant("anyone gives words", "msg.sender == coordinator.address", "msg.sender != self"),
     Mutant("stranger renews cheaply", "msg.value >= price", "msg.value >= price // 2"),
+    Mutant("stranger takes the last chance", "requested_at + LAST_CHANCE_KEPT", "requested_at"),
     Mutant("stranger picks the roster", "assert not on_panel,", "assert on_panel or not on_panel,"),
     Mutant(
         "stranger refunds",

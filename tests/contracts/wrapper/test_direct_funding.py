@@ -162,6 +162,25 @@ def test_a_stranger_renews_only_at_its_own_cost(evm, service, wrapper, consumer)
     assert credit(service, wrapper, consumer) >= before
 
 
+@pytest.mark.parametrize("either", ["coordinator"], indirect=True)
+def test_a_stranger_cannot_use_up_the_void_renewals_while_the_witness_is_away(
+    evm, service, wrapper, consumer, owner
+):
+    id, week_is_over = request(wrapper, consumer), evm.time + 7 * 86400
+    service.void(1)
+    wrapper.renew(id, value=ETHER)
+    service.void(2)
+    evm.time = week_is_over
+    with refused("wrapper: a stranger waits a week"):
+        wrapper.renew(id, value=ETHER)
+    with evm.rolled_back():
+        wrapper.renew(id, sender=owner)
+        assert service.round_of(id) == 3
+    evm.time = week_is_over + 1
+    wrapper.renew(id, value=ETHER)
+    assert service.round_of(id) == 3
+
+
 @pytest.mark.parametrize("either", ["panel"], indirect=True)
 def test_a_stranger_cannot_renew_onto_a_roster_of_its_choice(service, wrapper, consumer):
     id = request(wrapper, consumer)
