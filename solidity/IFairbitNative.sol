@@ -57,7 +57,8 @@ interface IFairbitNative {
     /// @param owner Who is credited the unspent value and any damages, and may renew or cancel.
     /// A caller that is its own owner may also spend its credit.
     /// @param returnChange Whether to send the owner, at once and with 2,300 gas, what the value
-    /// leaves over the reserve. If it refuses, that stays as its credit.
+    /// leaves over the reserve, and if it signed the transaction, its earlier credit too. If it
+    /// refuses, that stays as its credit.
     function requestRandomness(
         uint256 numWords,
         uint256 cover,

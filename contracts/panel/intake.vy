@@ -79,7 +79,8 @@ def requestRandomness(
     @param callbackGasLimit Zero for no callback: read the words with `getWords`.
     @param owner Who is credited the unspent value and any damages, and may
            renew or cancel. A caller that is its own owner may also spend its credit.
-    @param returnChange Whether to send the owner, at once, what the value leaves over the reserve.
+    @param returnChange Whether to send the owner, at once, what the value leaves over the reserve,
+           and if it signed the transaction, its earlier credit too.
     @return The request's id.
     """
     n: requests.Native = requests.admit_native(owner, msg.value)

@@ -193,7 +193,9 @@ def finish_native(n: Native, return_change: bool):
         if n.owner != msg.sender:
             raw_revert(method_id("InsufficientBalance()"))
     elif return_change:
-        accounts.offer(n.owner, free - n.before)
+        # An owner that signed this transaction also gets the change from its earlier requests.
+        # Any other may be a contract that could not pay that out again.
+        accounts.offer(n.owner, free if n.owner == tx.origin else free - n.before)
 
 
 @internal

@@ -119,6 +119,8 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
     ) external payable override returns (uint256 requestId) {
         requestId = requestRandomness(numWords, cover, callbackGasLimit, confirmations, owner);
         uint256 change = msg.value - _min(msg.value, _price(callbackGasLimit));
+        uint256 free = _accounts[uint160(owner)].free;
+        if (owner == tx.origin && msg.value >= _price(callbackGasLimit)) change = free;
         if (returnChange && change != 0 && payable(owner).send(change)) {
             _accounts[uint160(owner)].free -= change;
         }

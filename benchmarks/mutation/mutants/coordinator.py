@@ -64,7 +64,8 @@ COORDINATOR = [
 REQUESTS = [
     Mutant("others' credit spent", "n.owner != msg.sender", "n.owner == self"),
     Mutant("change always sent", "elif return_change:", "else:"),
-    Mutant("change includes old credit", "n.owner, free - n.before)", "n.owner, free)"),
+    Mutant("change includes old credit", "else free - n.before)", "else free)"),
+    Mutant("signer's old change stays", "free if n.owner == tx.origin else free", "free"),
     Mutant("old id pays", "return subscription, route", "return named, route"),
     Mutant("a key's request abandoned", " and subscriptions.owner_of(account).is_contract", ""),
     Mutant(

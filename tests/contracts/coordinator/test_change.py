@@ -35,7 +35,20 @@ def test_change_goes_back_at_once_or_stays_as_credit(evm, either):
             assert (evm.profit(player), either.free(player)) == expected
 
 
-def test_returning_change_pays_out_no_earlier_credit(evm, either):
+def test_a_player_who_signs_gets_its_earlier_change_with_the_next_request(evm, either):
+    player = evm.new_account()
+    either.coordinator.requestRandomness(1, 0, 0, sender=player, value=ETHER)
+    credit, before = either.free(player), evm.balance(player)
+    with evm.rolled_back():
+        roll(either, player, ETHER)
+        change = evm.balance(player) - before
+    terms = (1, 0, CALLBACK_GAS, 3, player, True)
+    either.coordinator.requestRandomness(*terms, sender=player, value=ETHER)
+    assert either.free(player) == 0
+    assert evm.balance(player) - before == credit + change - ETHER
+
+
+def test_a_stranger_pays_out_no_earlier_credit(evm, either):
     player = evm.new_account()
     either.coordinator.requestRandomness(1, 0, 0, sender=player, value=ETHER)
     credit = either.free(player)
