@@ -60,7 +60,7 @@ def test_deploy_request_subscription_and_draw(bare_net, proxy, run):
     windows = ("--registration", 1000, "--reveal", 1000, "--block-time", 0.1)
     run("deploy", *windows, *members, "--panel-cover", "1ether")
     net.deployment = Deployment.load(net.deployment_file)
-    assert net.nonce(net.account("client").address) == 7
+    assert net.nonce(net.account("client").address) == 8
 
     when_sent(net, proxy, net.deployment.generator, lambda: net.mine(at=net.now() + 1001))
     assert run("request", "--fee", "1ether", code=3)["payout"] == str(ETHER)
