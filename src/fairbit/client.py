@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -83,7 +84,7 @@ class Result:
         return f"everyone revealed ({self.revealed} of {self.registered})"
 
 
-class Session:
+class Session(ABC):
     """A deployment, its chain, and the account that signs, if there is one."""
 
     def __init__(
@@ -104,9 +105,9 @@ class Session:
         self._meter = self._wallet.meter if self._wallet else Meter(self._chain, ZERO_ADDRESS)
         self._open()
 
+    @abstractmethod
     def _open(self) -> None:
         """Finds and checks the contract that it is a client of."""
-        raise NotImplementedError
 
     def _signer(self) -> Wallet:
         if self._wallet is None:
