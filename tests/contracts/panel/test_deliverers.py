@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, callbacks
+from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, REVERTS, callbacks
 from tests.contracts.evm import compile_vyper, refused
 from tests.rigs.listener import SOURCE
 
@@ -42,3 +42,14 @@ def test_a_key_with_delegated_code_cannot_use_up_the_reserve(evm, panel, is_memb
     members = sum(seat.stake + seat.earnings for seat in panel.now.seats)
     assert members + panel.free(consumer) <= evm.balance(panel.address)
     assert panel.contract.getAccount(int(consumer, 16))[1] == 0
+
+
+def test_the_consumer_pays_nothing_for_an_attempt_that_its_deliverer_may_have_spoiled(evm, panel):
+    evm.set_code(panel.members[0], ACCEPTS)
+    payments = []
+    for code in (REVERTS, BURNS_ITS_GAS):
+        with evm.rolled_back():
+            panel.request(panel.consumer(code), gas=400_000)
+            panel.deliver(sender=panel.members[0])
+            payments.append(panel.logged("CallbackSetAside")[0]["payment"])
+    assert abs(payments[1] - payments[0]) < 1_000 * panel.rates.price(evm.base_fee)
