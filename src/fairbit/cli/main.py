@@ -1,7 +1,6 @@
 """The entry point. Whatever goes wrong, the user sees one line and no traceback."""
 
 import errno
-import gc
 import re
 import signal
 import sys
@@ -104,9 +103,6 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    if sys.argv[1:2] in (["draw"], ["verify"]):
-        # A long list makes millions of objects and no garbage: collecting took a tenth of the time.
-        gc.set_threshold(100_000)
     sys.exit(run(sys.argv[1:]))
 
 
