@@ -17,7 +17,7 @@ WORD = Work(other_gas=300)
 OPENING = FRESH_SLOT * 9 + CHANGED_SLOT * 3 + READ_SLOT * 2 + Work(other_gas=55_000)
 WRAPPING = READ_SLOT * 4 + Work(other_gas=25_000)
 
-_INTEREST_SCALE = 10**12
+INTEREST_SCALE = 10**12
 
 
 def choose_rates(tariff: Tariff, seconds: int, tip: int | None, round_cover: int) -> Rates:
@@ -33,7 +33,7 @@ def choose_rates(tariff: Tariff, seconds: int, tip: int | None, round_cover: int
     return Rates(
         tip=max(tip, 1),
         fee_gas=default_fee(in_gas),
-        interest=default_fee(free_gas, 2 * _INTEREST_SCALE, seconds),
+        interest=default_fee(free_gas, 2 * INTEREST_SCALE, seconds),
         round_gas=tariff.gas(ROUND_DELIVERY),
         request_gas=tariff.gas(REQUEST_DELIVERY),
         word_gas=tariff.gas(WORD),

@@ -7,6 +7,7 @@ from eth_abi.abi import encode
 from eth_utils.crypto import keccak
 
 from fairbit.amounts import ceil_div
+from fairbit.bindings.rates import INTEREST_SCALE
 from fairbit.callbacks.service import Service
 from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
 from fairbit.chain.failures import Reverted
@@ -21,7 +22,6 @@ _MOST_OTHERS = 64
 # As in `contracts/coordinator/pricing.vy`.
 _UNITS = 256
 _COVER_TO_FEE = 4
-_INTEREST_SCALE = 10**12
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def round_terms(contracts: Contracts, cover: int, base_fee: int | None) -> Terms
     if not coordinator.is_legacy:
         block_time = coordinator.read("blockMilliseconds") / 1000
         reveal = reveal_window(2 * cover, price, block_time, registration, least)
-    least_fee = price * rates.fee_gas + cover * rates.interest // _INTEREST_SCALE
+    least_fee = price * rates.fee_gas + cover * rates.interest // INTEREST_SCALE
     fee = least_fee * (registration + reveal) // (registration + least)
     return proposed_terms(fee, cover, cover, registration, reveal)
 
