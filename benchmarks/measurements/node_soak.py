@@ -22,6 +22,7 @@ local clock is a year out, one node sees no EIP-1559, and for {len(QUIET)} s and
 blocks come only with traffic. Reorgs are 1 to 3 blocks deep, and half of them lose their
 transactions. Seats and losses are read from the contract. Growth is that of the one node that is
 never killed, from the second quarter's median to the last's.
+The nodes have `--censorship-cost 100ether`, so that this cap keeps none out of a request.
 """
 
 
