@@ -36,6 +36,7 @@ METHOD = f"""
 **Busy:** four `fairbit node` processes and anvil share the machine for {BLOCKS} blocks of
 {BLOCK_TIME} s, each with {REQUESTS_A_BLOCK} requests that have {REGISTRATION} s to register and
 {REVEAL} s to reveal. That needs large blocks: they hold {BLOCK_GAS // 10**6} million gas.
+These nodes and the idle one have `--censorship-cost 100ether`.
 **Idle:** calls counted at a proxy over {IDLE_BLOCKS} blocks of 1 s, while a request that the node
 has skipped is still open, which is the dearer case.
 **Four blocks a second:** calls counted at a proxy over {FAST_SECONDS} s, with default settings
