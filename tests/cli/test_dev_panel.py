@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from fairbit import Deployment, FairbitError, Status
+from fairbit import Deployment, FairbitError, PanelClient, Status
 from fairbit.chain.rpc import Chain
 from fairbit.deployment.checked import Contracts
 from fairbit.deployment.create import deploy_contracts
@@ -11,7 +11,7 @@ from fairbit.dev.controls import Controls, known_key
 from tests.rigs.dev import running_dev
 from tests.rigs.listener import PAYMENT, Listener
 from tests.rigs.processes import run_fairbit
-from tests.rigs.testnet import wait_until
+from tests.rigs.testnet import Account, wait_until
 
 ETHER = 10**18
 ADDRESSES = {
@@ -94,6 +94,23 @@ def test_a_failed_request_waits_for_its_owner_and_others_are_still_taken(tmp_pat
         assert panel.standing(ids[0]).place == ids[-1] + 1
         listener.wallet.transact(panel.prepare("cancel", ids[1]))
         assert listener.status(ids[1]) == Status.FAILURE
+
+
+def test_a_request_that_keeps_failing_is_put_back_once_at_most(tmp_path):
+    with running_dev(tmp_path, "anvil", "--outcome", "failure", panel=True) as (dev, listener):
+        contracts, panel, user = listener.contracts, listener.service, Account("user")
+        Controls(contracts.chain).fund(user.address)
+        client = PanelClient(contracts.chain, contracts.deployment, user.key)
+        id = client.request()
+        assert client.wait(id, timeout=60).status is Status.FAILURE
+        assert panel.standing(id).place == id + 1
+
+        flags = ("--rpc", dev.url, "--deployment", dev.folder / "fairbit-deployment.json")
+        env = {"FAIRBIT_PRIVATE_KEY": user.private}
+        outcome = run_fairbit("request", "--panel", "--json", *flags, env=env)
+        assert (outcome.code, outcome.json["callback"]) == (3, "cancelled")
+        assert int(outcome.json["payout"]) > 0
+        assert panel.snapshot().tail == id + 3
 
 
 def test_an_earlier_deployment_gets_a_panel_which_later_runs_keep_and_play(bare_net):

@@ -37,7 +37,7 @@ def test_it_is_healthy_only_while_a_cycle_has_worked_lately(node):
 
 
 def test_forfeits_are_counted_and_no_deadline_is_an_infinite_time(node):
-    node.totals.forfeit(5)
+    node.totals.forfeit("generator", 5)
     node.vitals = vitals(0)
 
     families = text_string_to_metric_families(node.get("/metrics").text)

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from fairbit.chain.clock import Moment
@@ -51,7 +53,7 @@ def test_at_four_blocks_a_second_a_demand_is_answered_within_the_grace(unfold, b
 
 
 @pytest.mark.parametrize("confirmations", [0, 2])
-def test_at_two_seconds_a_block_each_request_is_answered_as_soon_as_it_is_confirmed(
+def test_at_two_seconds_a_block_each_round_is_answered_as_soon_as_it_is_confirmed(
     unfold, bare_net, confirmations
 ):
     net = bare_net.deploy(None, None, 2).add_panel(2, quorum=2, confirmations=confirmations)
@@ -69,7 +71,8 @@ def test_at_two_seconds_a_block_each_request_is_answered_as_soon_as_it_is_confir
         [event["block"] for event in panel.events(name, logs)]
         for name in ("RandomnessRequested", "RandomWordsFulfilled")
     )
-    assert answered == [asked[0] + n + confirmations + 1 for n in range(6)]
+    a_round = confirmations + 1
+    assert answered == [asked[0] + (1 + math.ceil(n / a_round)) * a_round for n in range(6)]
 
 
 def test_a_chosen_poll_replaces_the_default_but_never_outlasts_a_window():

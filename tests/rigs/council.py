@@ -238,12 +238,10 @@ class Council:
         place = state.first_unopened(member) + count - 1 - landed
         entered = self.events("RandomnessRequested", "RandomWordsRequested", "RequestRenewed")
         ended = self.events("RandomWordsFulfilled", "RequestFailed", "CallbackSetAside")
-        demanded = [e["round"] for e in self.events("Demanded") if e["round"] < state.round_start]
-        last_demanded = max(demanded, default=0)
-        ends_late = last_demanded and ended[last_demanded - 1]["block"] > deep
+        ends_late = state.round_start > 1 and ended[state.round_start - 2]["block"] > deep
         checks = {
             "its round was not in play": place >= state.round_end,
             "it was not deep": place > len(entered) or entered[place - 1]["block"] > deep,
-            "a demanded round's end was not deep": ends_late,
+            "the end of the round before was not deep": ends_late,
         }
         return [f"member {member} opened {place}, but {why}" for why, so in checks.items() if so]

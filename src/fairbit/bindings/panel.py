@@ -11,7 +11,6 @@ from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
 from fairbit.chain.rpc import Call
 from fairbit.chain.transport import malformed
 from fairbit.protocol import Status
-from fairbit.protocol.panel.disclosure import Progress
 from fairbit.protocol.panel.links import LINK_BYTES, Linker, Opening
 from fairbit.protocol.panel.members import Seating
 from fairbit.protocol.panel.terms import MAX_MEMBERS, MAX_QUEUE, MAX_ROUND, PanelRates, PanelTerms
@@ -83,12 +82,6 @@ class Snapshot:
     limit: int = 0
 
     @property
-    def progress(self) -> Progress:
-        return Progress(
-            self.head, self.round_start, self.tail, self.demands, bool(self.demanded_at)
-        )
-
-    @property
     def round_start(self) -> int:
         return self.head - (self.in_play[0].index if self.in_play else 0)
 
@@ -147,11 +140,6 @@ class Snapshot:
     def can_requeue(self, standing: "Standing") -> bool:
         has_room = self.takes_requests and self.tail - self.head < MAX_QUEUE
         return standing.has_failed and has_room and set(standing.roster) <= set(self.seated)
-
-    def may_use(self, member: int, chain: int) -> bool:
-        """Whether a round that is queued, or a later one, may use that chain of the member."""
-        seat = self.seats[member]
-        return chain == seat.epoch % 2 or self.head < seat.since
 
     def is_needed(self, member: int) -> bool:
         seat = self.seats[member]

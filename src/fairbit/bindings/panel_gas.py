@@ -1,7 +1,7 @@
 """What a panel's calls take at most, and a new panel's rates. Tests hold these against receipts."""
 
-from bisect import bisect_right
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from fairbit.amounts import ceil_div
@@ -80,15 +80,26 @@ def whole_delivery_work(entries: Sequence[Entry], members: int, *, demanded: boo
     return sum((answer_work(entry, members) for entry in entries), work)
 
 
+def longest_run(most: int, fits: Callable[[int], bool]) -> int:
+    """The largest count up to `most` that fits, or 0. All counts under one that fits must fit."""
+    if most and fits(most):
+        return most
+    return bisect_left(range(1, most + 1), True, key=lambda count: not fits(count))
+
+
+def places_work(state: Snapshot, places: range) -> Work:
+    """Enough to deliver those places of the round in play, if every callback uses all its gas."""
+    entries = state.in_play[places.start - state.head : places.stop - state.head]
+    return whole_delivery_work(entries, len(state.roster), demanded=bool(state.demanded_at))
+
+
 def sure_delivery(state: Snapshot, most: int, tariff: Tariff, head: Block) -> tuple[int, Work]:
     """How many of the next `most` places are sure to fit in a transaction, and what they take."""
 
     def work(count: int) -> Work:
-        entries, demanded = state.in_play[:count], bool(state.demanded_at)
-        return whole_delivery_work(entries, len(state.roster), demanded=demanded)
+        return places_work(state, range(state.head, state.head + count))
 
-    sizes = range(2, most + 1)
-    count = 1 + bisect_right(sizes, largest_gas(head), key=lambda n: tariff.gas(work(n)))
+    count = max(longest_run(most, lambda n: tariff.gas(work(n)) <= largest_gas(head)), 1)
     return count, work(count)
 
 

@@ -100,7 +100,7 @@ class EmbeddedChain:
         return self._backend.chain.get_vm(self._header(tag)).state
 
     def _block(self, tag: str) -> dict[str, str] | None:
-        if tag.startswith("0x") and to_int(tag) >= self._header("pending").block_number:
+        if tag.startswith("0x") and to_int(tag) > self._header("latest").block_number:
             return None
         header = self._header(tag)
         return {

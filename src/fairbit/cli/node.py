@@ -44,7 +44,7 @@ def node(
         Text, _setting("AMOUNT", "All deposits. Default: 50% of funds.")
     ] = None,
     max_daily_loss: Annotated[
-        Text, _setting("AMOUNT", "Stop routine work past it. Default: 5% of funds.")
+        Text, _setting("AMOUNT", "Take no new seat past it. Default: 5% of funds.")
     ] = None,
     censorship_cost: Annotated[
         Text, _setting("AMOUNT", "Your estimate for one block. Default: the cost of filling it.")

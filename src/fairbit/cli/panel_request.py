@@ -25,8 +25,7 @@ def request_from_panel(link: Connection, cover: int) -> None:
         id = client.request(quote)
         cost = f"cover {format_amount(quote.cover)}, at most {format_amount(quote.price)}"
         progress(f"panel request {id}: 256 bits, {cost}")
-        result = client.wait(id, on_progress=_Narrator())
-        payout = client.collect(id)
+        result, payout = _wait_and_collect(client, id)
     except (KeyboardInterrupt, FairbitError) as error:
         if id is None and isinstance(error, FairbitError):
             raise
@@ -52,6 +51,20 @@ def request_from_panel(link: Connection, cover: int) -> None:
     if output is None:
         progress(f"error: panel request {id} gave no output: {document['reason']}")
         raise typer.Exit(NO_OUTPUT)
+
+
+def _wait_and_collect(client: PanelClient, id: int) -> tuple[PanelResult, int]:
+    """A request that fails is cancelled, unless a node puts it back in the queue first."""
+    narrator, payout = _Narrator(), 0
+    while True:
+        result = client.wait(id, on_progress=narrator, requeue=False)
+        try:
+            payout += client.collect(id)
+        except FairbitError:
+            if client.result(id).status is result.status:
+                raise
+        if client.result(id).status is result.status:
+            return result, payout
 
 
 class _Narrator:

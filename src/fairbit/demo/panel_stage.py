@@ -76,7 +76,7 @@ class PanelStage:
         self._rehearsal = rehearsal
         self.panel = panel = rehearsal.add_panel(PANEL_COVER)
         self._wallet = rehearsal.contracts.wallet(rehearsal.users[0])
-        self._heard = Pool([*map(panel.linker, range(len(panel.terms.members)))], 0)
+        self._heard = Pool([*map(panel.linker, range(len(panel.terms.members)))])
         rehearsal.bus.listen(subject_of(rehearsal.chain.id, panel.address), self._heard.offer)
 
     def play(self, *, withholding: bool = False) -> PanelScene:
@@ -90,7 +90,7 @@ class PanelStage:
         )
         id = panel.events("RandomnessRequested", receipt.logs)[0]["requestId"]
         before, first = panel.snapshot(), len(stage.sent)
-        self._heard.anchor(before, None)
+        self._heard.anchor(before)
         stage.online = players = stage.nodes[:-1] if withholding else list(stage.nodes)
         if withholding:
             stage.run_until(lambda: panel.snapshot().deadline)

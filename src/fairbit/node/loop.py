@@ -20,6 +20,10 @@ from fairbit.node.sending.outbox import Outbox
 
 _FIRST_RETRY_SECONDS = 0.1
 _LONGEST_PATIENCE = 900.0
+_OVER_LOSS = (
+    "the day's loss is over max-daily-loss: failed callbacks are not retried, and deliveries are"
+    " sized by the gas that callbacks declare"
+)
 
 
 @dataclass(frozen=True)
@@ -102,6 +106,7 @@ class Node:
             moment, reorged = self._heads.poll()
             if reorged:
                 warn("reorg", block=moment.head.number)
+                self._outbox.note_reorg()
                 for duty in self._duties:
                     duty.note_reorg(moment.head)
             return self._work(moment)
@@ -187,7 +192,7 @@ class Node:
         loss = totals.daily_waste() if policy.max_daily_loss is None else totals.daily_loss()
         was_over, self._is_over_loss = self._is_over_loss, loss > policy.daily_loss_cap(funds)
         if self._is_over_loss and not was_over:
-            warn("routine_work_stopped", reason="the day's loss is over max-daily-loss")
+            warn("routine_work_stopped", reason=_OVER_LOSS)
 
     def _account(self, cycle: Cycle) -> None:
         if self._outbox.in_flight:
@@ -195,12 +200,12 @@ class Node:
         head = cycle.moment.head
         receipts = self._outbox.next_receipts() if head != self._accounted_at else ()
         self._accounted_at = head
-        for nonce, receipt in receipts:
+        for nonce, job, receipt in receipts:
             earned = sum(duty.note_mined(nonce, receipt) for duty in self._duties)
             if receipt.succeeded:
-                self.totals.settle(earned, receipt.cost)
+                self.totals.settle(job.contract, earned, receipt.cost)
             else:
-                self.totals.waste(receipt.cost)
+                self.totals.waste(job.contract, receipt.cost)
             report = log if receipt.succeeded else warn
             report(
                 "mined" if receipt.succeeded else "reverted",

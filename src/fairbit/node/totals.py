@@ -6,8 +6,13 @@ from collections.abc import Callable
 _HOUR = 3600
 _DAY_HOURS = 24
 
+_Ledger = Counter[tuple[str, int]]
+"""Wei lost, by contract and hour."""
+
 
 class Totals:
+    """Losses are kept by contract, so that a stranger who causes them on one stops no other."""
+
     def __init__(self, monotonic: Callable[[], float]) -> None:
         self._monotonic = monotonic
         self.seats = 0
@@ -16,41 +21,45 @@ class Totals:
         self.forfeited = 0
         self.earned = 0
         self.gas_spent = 0
-        self._trading: Counter[int] = Counter()
-        self._forfeiting: Counter[int] = Counter()
-        self._wasting: Counter[int] = Counter()
+        self._trading: _Ledger = Counter()
+        self._forfeiting: _Ledger = Counter()
+        self._wasting: _Ledger = Counter()
 
-    def settle(self, earned: int, gas_cost: int) -> None:
+    def settle(self, contract: str, earned: int, gas_cost: int) -> None:
         self.earned += earned
         self.gas_spent += gas_cost
-        self._trading[self._hour()] += gas_cost - earned
+        self._trading[contract, self._hour()] += gas_cost - earned
 
-    def waste(self, gas_cost: int) -> None:
+    def waste(self, contract: str, gas_cost: int) -> None:
         """On a transaction that reverted."""
         self.gas_spent += gas_cost
-        self._wasting[self._hour()] += gas_cost
+        self._wasting[contract, self._hour()] += gas_cost
 
-    def forfeit(self, deposit: int) -> None:
+    def forfeit(self, contract: str, deposit: int) -> None:
         self.forfeits += 1
         self.forfeited += deposit
-        self.fine(deposit)
+        self.fine(contract, deposit)
 
-    def fine(self, amount: int) -> None:
-        self._forfeiting[self._hour()] += amount
+    def fine(self, contract: str, amount: int) -> None:
+        self._forfeiting[contract, self._hour()] += amount
 
-    def daily_loss(self) -> int:
+    def daily_loss(self, contract: str | None = None) -> int:
         """Forfeits and reverts, which no earnings excuse, and other gas beyond earnings."""
-        trading = max(self._last_day(self._trading), 0)
-        return self._last_day(self._forfeiting) + self.daily_waste() + trading
+        trading = max(self._last_day(self._trading, contract), 0)
+        return self.daily_fines(contract) + self._last_day(self._wasting, contract) + trading
+
+    def daily_fines(self, contract: str | None = None) -> int:
+        """Forfeits and late fees. No stranger can cause these while the node does its work."""
+        return self._last_day(self._forfeiting, contract)
 
     def daily_waste(self) -> int:
-        return self._last_day(self._wasting)
+        return self._last_day(self._wasting, None)
 
-    def _last_day(self, hours: Counter[int]) -> int:
+    def _last_day(self, ledger: _Ledger, contract: str | None) -> int:
         oldest = self._hour() - _DAY_HOURS
-        for hour in [hour for hour in hours if hour < oldest]:
-            del hours[hour]
-        return hours.total()
+        for key in [key for key in ledger if key[1] < oldest]:
+            del ledger[key]
+        return sum(wei for (where, _), wei in ledger.items() if contract in (None, where))
 
     def _hour(self) -> int:
         return int(self._monotonic() // _HOUR)

@@ -86,22 +86,26 @@ class PanelClient(Session):
         *,
         timeout: float | None = None,
         on_progress: Callable[[PanelResult], object] | None = None,
+        requeue: bool = True,
     ) -> PanelResult:
-        """Waits until the request has words, or has failed and cannot go back in the queue.
+        """Waits until the request has words, or has failed.
 
         `on_progress` sees it once in each block. If the members leave a round overdue, a client
-        with a key demands and settles it, at its own cost in gas.
+        with a key demands and settles it, at its own cost in gas. With `requeue`, it also puts a
+        failed request back in the queue if it can, but only once.
         """
         latest = self.result(id)
         seen, change = b"", None
 
         def look(moment: Moment) -> int | None:
-            nonlocal latest, seen, change
+            nonlocal latest, seen, change, requeue
             if moment.head.hash != seen:
                 latest = self._result(id, moment.head)
                 if on_progress is not None:
                     on_progress(latest)
                 change, seen = self._urge(latest, moment.head), moment.head.hash
+                if requeue and latest.status is Status.FAILURE:
+                    change, requeue = self._requeue(id, moment.head), False
             return change
 
         follow(self._chain, self.deployment.block_time, self._wallet, look, timeout)
@@ -132,15 +136,9 @@ class PanelClient(Session):
 
     def _urge(self, result: PanelResult, head: Block) -> int | None:
         """Does what the members should have done. Returns when to look again, unless it is over."""
-        if result.status not in (Status.PENDING, Status.FAILURE):
+        if result.status is not Status.PENDING:
             return None
         state = self._panel.snapshot(head.number)
-        if result.status is Status.FAILURE:
-            if not state.can_requeue(self._panel.standing(result.id, head.number)):
-                return None
-            self._try(lambda actions: actions.carry(result.id))
-            return head.timestamp + state.terms.grace
-
         move = outlook.round_move(state)
         if move is None or (move.function == outlook.DELIVER and _has_callbacks(state)):
             return MAX_TIME
@@ -152,6 +150,14 @@ class PanelClient(Session):
             self._try(lambda actions: actions.deliver_places(state, len(state.in_play)))
         else:
             self._try(PanelActions.press)
+        return head.timestamp + state.terms.grace
+
+    def _requeue(self, id: int, head: Block) -> int | None:
+        """Returns when to look again, unless the request cannot go back in the queue."""
+        state = self._panel.snapshot(head.number)
+        if not state.can_requeue(self._panel.standing(id, head.number)):
+            return None
+        self._try(lambda actions: actions.carry(id))
         return head.timestamp + state.terms.grace
 
     def _try(self, act: Callable[[PanelActions], object]) -> None:

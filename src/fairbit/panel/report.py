@@ -114,9 +114,13 @@ def _while_queued(report: PanelReport, panel: PanelContract, overview: Overview)
         report.standing.place,
     )
     depth = state.terms.confirmations
-    entered = true_since(
-        lambda block: panel.snapshot(block).tail > place, head.number, max(head.number - depth, 0)
-    )
+
+    def is_ready(block: int) -> bool:
+        """Nodes open it once the block in which its round came into play is deep."""
+        then = panel.snapshot(block)
+        return (then.round_end if place < state.round_end else then.tail) > place
+
+    entered = true_since(is_ready, head.number, max(head.number - depth, 0))
     left = entered + depth - head.number
     waiting_for = overview.awaited(place)
     report = replace(

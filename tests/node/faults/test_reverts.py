@@ -1,5 +1,7 @@
 """Payments that are refused, and what a node spends on finding that out."""
 
+import pytest
+
 from tests.node.timeline import logged
 from tests.rigs import faults
 from tests.rigs.stage import sending
@@ -43,25 +45,19 @@ def test_a_claim_that_reverts_only_in_a_block_backs_off_and_is_a_loss(unfold, ba
 
     costs = [record["gas_cost"] for record in logged(caplog, "reverted")]
     assert len(costs) == sum(map(sending("claim"), proxy.traffic)) == 4
-    node.totals.settle(ETHER, 0)
+    node.totals.settle(bare_net.generator.address, ETHER, 0)
     assert node.totals.daily_loss() == sum(costs)
 
 
-def test_past_the_daily_loss_only_what_protects_a_deposit_is_sent(unfold, bare_net, caplog):
-    line, node, proxy = refused(unfold, bare_net, max_daily_loss=ETHER)
-    proxy.inject(faults.answer(faults.result(hex(50_000))), "eth_estimateGas")
-    line.request()
-    line.run_until(lambda: logged(caplog, "reverted"))
-    second, _ = line.request()
-    line.run_until(lambda: line.position(second).seat.taken)
-    node.totals.waste(ETHER)
-    line.run(12)
-    before = len(proxy.traffic)
+@pytest.mark.parametrize("limit", [None, ETHER])
+def test_losses_elsewhere_stop_no_seat_and_no_delivery(unfold, bare_net, caplog, limit):
+    line = unfold(bare_net.deploy(None, None, 12))
+    node, coordinator = line.start(max_daily_loss=limit), bare_net.contracts.coordinator
+    node.totals.waste(coordinator.address, 10**6 * ETHER)
+    line.send(coordinator.prepare("requestRandomness", 1, 0, 0, 1, value=ETHER))
 
-    line.run(200)
+    line.run_until(lambda: {"claim", "deliver"} <= {r["step"] for r in logged(caplog, "sent")})
 
-    assert line.position(second).seat.revealed
-    assert not any(map(sending("claim"), proxy.traffic[before:]))
     assert len(logged(caplog, "routine_work_stopped")) == 1
 
 
@@ -70,7 +66,7 @@ def test_a_forfeit_does_not_keep_a_node_from_claiming_its_other_deposits(unfold,
     node = line.start(max_daily_loss=ETHER)
     id, _ = line.request()
     line.run_until(lambda: line.position(id).seat.taken)
-    node.totals.forfeit(2 * ETHER)
+    node.totals.forfeit(bare_net.generator.address, 2 * ETHER)
 
     line.run(100)
 

@@ -15,11 +15,6 @@ def hostile(convene):
     return convene(honest=2)
 
 
-def seed_of(council, id):
-    (event,) = (e for e in council.events("RandomWordsFulfilled") if e["requestId"] == id)
-    return event["outputSeed"]
-
-
 def test_no_opening_leaves_before_its_request_is_deep_or_its_round_in_play(hostile):
     hostile.request(cover=ETHER)
     hostile.request(cover=ETHER)
@@ -164,32 +159,16 @@ def test_the_next_round_waits_for_the_end_of_a_demanded_one_to_be_deep(hostile):
     assert seen == [1, 1, 1, 2]
 
 
-def test_the_next_round_waits_if_an_opening_of_the_last_was_never_heard(hostile):
-    hostile.request(cover=ETHER)
-    hostile.request(cover=ETHER)
-    hostile.step(2)
-    hostile.act()
-    hostile.deliver(CHEAT)
-    seen = []
-    for _ in range(4):
-        hostile.mine()
-        hostile.act()
-        seen.append(hostile.disclosed[0, 1])
-    assert seen == [1, 1, 1, 2]
-
-
-def test_a_delivery_that_is_reorged_out_after_the_next_round_was_opened_ends_the_same(council):
+def test_a_delivery_that_is_reorged_out_has_drawn_out_nothing_of_the_next_round(council):
     first, second = council.request(cover=ETHER), council.request(cover=ETHER)
     council.answered(first)
+    council.step(2)
     council.act()
-    seed = seed_of(council, first)
-    assert council.disclosed[0, 1] == 2
-    del council.nodes[2]  # it would rather that the first round ended without it
-    council.roll_back(1)
+    assert council.disclosed[0, 1] == 1
+    council.roll_back(3)
     council.mine()
 
     assert council.answered(first) is council.answered(second) is RoundStatus.SUCCESS
-    assert seed_of(council, first) == seed
 
 
 def test_a_requeue_that_is_reorged_out_draws_no_opening_and_is_made_again(convene):

@@ -33,43 +33,36 @@ def test_members_deliver_in_turn_one_block_after_the_depth(convene, confirmation
     assert [seat.stake for seat in council.state().seats] == [usual_stake(council.terms)] * 3
 
 
-def test_a_round_finishes_in_every_block(council):
-    for _ in range(4):
-        council.request(cover=ETHER)
-    heads = []
-    for _ in range(4):
-        council.step()
-        heads.append(council.state().head)
-    assert heads == [2, 3, 4, 5]
+@pytest.mark.parametrize(("confirmations", "blocks"), [(3, [4, 8, 12]), (0, [1, 2, 3])])
+def test_a_round_finishes_one_block_after_the_end_of_the_last_is_deep(
+    convene, confirmations, blocks
+):
+    council = convene(confirmations=confirmations)
+    first = council.request(3, cover=ETHER)
+    requested = council.height()
+    council.answered(first + 2)
+
+    assert [e["block"] - requested for e in council.events("RandomWordsFulfilled")] == blocks
 
 
-def test_a_member_that_missed_an_opening_is_told_it_again_and_holds_no_round_up(council):
-    council.request(cover=ETHER)
-    second = council.request(cover=ETHER)
-    council.bus.cut_off = {0}
-    council.answered(second - 1)
-    council.bus.cut_off = set()
-    council.step()
-    assert council.panel.request(second).delivered
-
-
-def test_a_request_is_not_held_up_by_later_ones_in_its_round(council):
-    for _ in range(6):
+def test_under_steady_traffic_a_request_waits_four_to_seven_blocks(council):
+    for _ in range(9):
         council.act()
         council.request()
-    council.answered(6)
+    council.answered(9)
 
     asked, answered = (council.events(e) for e in ("RandomnessRequested", "RandomWordsFulfilled"))
-    assert [b["block"] - a["block"] for a, b in zip(asked, answered, strict=True)] == [4] * 6
+    waits = [b["block"] - a["block"] for a, b in zip(asked, answered, strict=True)]
+    assert waits == [4, 7, 6, 5, 4, 7, 6, 5, 4]
 
 
-def test_a_long_round_is_one_transaction_whatever_its_callbacks_declare(council):
+def test_a_long_round_takes_one_block_whatever_its_callbacks_declare(council):
     first = council.request(70, gas=400_000)
     council.run_until(lambda: council.state().head > first)
     assert council.state().head == first + 70
 
 
-def test_a_long_delivery_that_is_sent_again_is_not_sized_by_the_one_in_the_pool(council):
+def test_the_deliveries_of_a_long_round_are_sent_again_together(council):
     first = council.request(70, gas=400_000)
     council.step(3)
     council.act()

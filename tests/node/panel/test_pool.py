@@ -17,9 +17,9 @@ OPENINGS = CHAINS.openings(1, LENGTH, FIRST, LENGTH)
 LINKS = [FIRST, *(opening.next for opening in OPENINGS)]
 
 
-def at(landed, epoch=1, other=bytes(24), since=1):
-    links = (other, LINKS[landed])
-    seat = Seat(Seating.SEATED, 0, 0, epoch, (0, LENGTH), since, 0, 0, False, 0, 0, links, 0, 0)
+def at(landed):
+    links = (bytes(24), LINKS[landed])
+    seat = Seat(Seating.SEATED, 0, 0, 1, (0, LENGTH), 1, 0, 0, False, 0, 0, links, 0, 0)
     return Snapshot(terms=None, seats=(seat,), head=1 + landed)
 
 
@@ -29,8 +29,8 @@ def message(start, stop):
 
 @pytest.fixture
 def pool():
-    pool = Pool([LINKER], 0)
-    pool.anchor(at(0), None)
+    pool = Pool([LINKER])
+    pool.anchor(at(0))
     return pool
 
 
@@ -65,18 +65,17 @@ def test_only_the_true_part_of_a_message_is_kept(pool):
     assert pool.run(0, FIRST, 9) == OPENINGS[:2]
 
 
-def test_a_member_that_floods_with_its_own_chain_cannot_push_out_what_a_reorg_would_need(pool):
+def test_a_member_that_floods_with_its_own_chain_takes_bounded_room(pool):
     for start in range(0, LENGTH, 250):
         pool.offer(message(start, start + 250))
     assert 1000 < len(pool.run(0, FIRST, LENGTH)) < 1100
 
-    pool.anchor(at(600), at(500))
-    assert pool.holds_all_between(at(500), at(600))
-    assert not pool.holds_all_between(at(499), at(600))
 
+def test_what_has_landed_is_forgotten_and_is_taken_again_after_a_reorg(pool):
+    pool.offer(message(0, 5))
+    pool.anchor(at(2))
+    assert (pool.run(0, FIRST, 9), pool.run(0, LINKS[2], 9)) == ([], OPENINGS[2:5])
 
-def test_a_new_chain_matters_only_if_it_replaced_one_that_was_in_use(pool):
-    pool.offer(message(0, 2))
-    assert pool.holds_all_between(at(0), at(2, epoch=2, other=b"n" * 24))
-    assert not pool.holds_all_between(at(0, since=2), at(2, epoch=2, other=b"n" * 24))
-    assert not pool.holds_all_between(at(0), at(3))
+    pool.anchor(at(0))
+    assert pool.offer(message(0, 2))
+    assert pool.run(0, FIRST, 9) == OPENINGS[:2]

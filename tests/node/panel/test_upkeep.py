@@ -45,7 +45,8 @@ def test_it_stakes_what_it_can_above_the_least_and_keeps_gas_back():
 
 def test_a_loss_limit_that_is_set_stops_staking():
     wishes = replace(WANTS_SEAT, may_stake=False)
-    assert decide(wishes=wishes, **NEW) == ([], "the day's loss is over max-daily-loss")
+    reason = "the day's forfeits and late fees are over max-daily-loss"
+    assert decide(wishes=wishes, **NEW) == ([], reason)
     assert decide(wishes=wishes, stake=TERMS.least_stake) == ([], None)
 
 

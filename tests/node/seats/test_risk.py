@@ -112,6 +112,21 @@ def test_gas_is_kept_for_every_reveal_at_twenty_times_the_price(l1_fee_per_byte)
     assert ETHER - count * DEPOSIT >= count * 20 * reveal
 
 
+@pytest.mark.parametrize(
+    ("policy", "change", "joins"),
+    [
+        (witness(), {}, True),
+        (witness(), {"daily_forfeits": 50 * ETHER}, False),
+        (witness(), {"offers": [offer(fee=1)]}, False),
+        (witness(max_daily_loss=ETHER), {}, False),
+        (Policy(), {}, False),
+    ],
+)
+def test_gas_lost_to_strangers_keeps_no_witness_from_a_client_that_pays(policy, change, joins):
+    seen = view(**{"offers": [offer()], "daily_loss": 50 * ETHER} | change)
+    assert bool(joined(seen, policy)) == joins
+
+
 def test_a_days_losses_stop_it_joining_until_they_age_out():
     now = 0.0
     totals = Totals(lambda: now)
@@ -120,10 +135,10 @@ def test_a_days_losses_stop_it_joining_until_they_age_out():
     def joins():
         return bool(joined(view(offers=[offer()], daily_loss=totals.daily_loss()), policy))
 
-    totals.settle(earned=1000, gas_cost=0)
-    totals.forfeit(100)
+    totals.settle("generator", earned=1000, gas_cost=0)
+    totals.forfeit("generator", 100)
     assert joins()
-    totals.settle(earned=0, gas_cost=1001)
+    totals.settle("generator", earned=0, gas_cost=1001)
     assert not joins()
     now += 23 * 3600
     assert not joins()

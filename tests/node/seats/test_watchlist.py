@@ -23,7 +23,7 @@ def totals():
 
 @pytest.fixture
 def watchlist(totals):
-    watchlist = Watchlist(SECRETS, Policy(), totals)
+    watchlist = Watchlist(SECRETS, Policy(), totals, "generator")
     watchlist.refresh({}, OPEN)
     return watchlist
 

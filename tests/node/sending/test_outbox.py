@@ -118,7 +118,7 @@ def test_the_receipt_of_an_old_version_whose_send_failed_is_found_when_it_comes(
     found, receipt = [], Receipt(keccak(chain.broadcasts[0]), True, 1, 0, 0, None, ())
     for answer in (RpcError("indexing"), None, receipt, receipt):
         chain.receipts[keccak(chain.broadcasts[0])] = answer
-        found.append(list(outbox.next_receipts()))
+        found.append([(nonce, mined) for nonce, _, mined in outbox.next_receipts()])
 
     assert found == [[], [], [(7, receipt)], []]
 

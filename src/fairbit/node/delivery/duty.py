@@ -100,7 +100,6 @@ class Delivery(Duty):
     def note_mined(self, nonce: int, receipt: Receipt) -> int:
         if not receipt.succeeded:
             self._estimator.note_failure(receipt.block_number)
-        self._retries.note_mined(receipt)
         logs = receipt.logs
         for event in self._generator.events("Registered", logs):
             self._seats[event["id"]] = event["seat"]

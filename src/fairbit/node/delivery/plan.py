@@ -26,8 +26,6 @@ def turn(round_number: int, seat: int | None, registered: int, ticket: float) ->
 
 def obstacle(round_number: int, view: View) -> str | None:
     """Why the outbox would send nothing for this round."""
-    if view.is_over_loss:
-        return "the day's loss is over max-daily-loss"
     return view.resting.get((DELIVER, round_number)) or view.resting.get((CARRY, round_number))
 
 

@@ -20,11 +20,11 @@ from fairbit.node.panel.leftovers import Leftovers
 from fairbit.node.panel.pool import Pool, encode
 from fairbit.node.panel.secrets import Chains
 from fairbit.node.panel.tenure import Tenure
+from fairbit.node.panel.timers import RoundTimers
 from fairbit.node.panel.view import View
 from fairbit.node.sending.job import Job, poke
 from fairbit.node.sending.market import Market
 from fairbit.node.sending.retries import Retries
-from fairbit.protocol.panel.disclosure import openable
 
 # Openings are sent again after this part of a block, until they land.
 _REPEAT_PART = 0.3
@@ -48,11 +48,11 @@ class Membership(Duty):
         self._timer = setup.chain.transport
         linkers = [panel.linker(member) for member in range(len(panel.terms.members))]
         self._chains = Chains(setup.seed, linkers[self._member])
-        self._pool = Pool(linkers, panel.terms.confirmations)
-        self._tenure = Tenure(setup, self._chains)
+        self._pool = Pool(linkers)
+        self._tenure = Tenure(setup, panel.address, self._chains)
         self._jobs = Jobs(panel, self._pool, self._chains, setup)
         self._retries = Retries(panel, setup.address, setup.policy)
-        self._leftovers = Leftovers(panel, setup.policy, self._retries)
+        self._leftovers = Leftovers(panel, self._member, setup.policy, self._retries)
         self._subject = subject_of(setup.chain.id, panel.address)
         self._bus = bus
 
@@ -60,8 +60,8 @@ class Membership(Duty):
         self._deep: Snapshot | None = None
         self._read_at: Block | None = None
         self._openable = range(0)
-        self._since: dict[str, tuple[int, float]] = {}
-        self._published: tuple[list[bytes], float] = [], 0.0
+        self._timers = RoundTimers(self._timer.monotonic)
+        self._published: tuple[bytes, float] = b"", 0.0
         self._market: Market | None = None
         self._told: str | None = None
         self._rehearsed: set[tuple[str, tuple[int, ...]]] = set()
@@ -104,9 +104,6 @@ class Membership(Duty):
 
     def note_mined(self, nonce: int, receipt: Receipt) -> int:
         """Earnings are counted from the panel's state, since others' deliveries bring them too."""
-        if not receipt.succeeded:
-            self._jobs.note_failure(receipt.block_number)
-        self._retries.note_mined(receipt)
         return 0
 
     def _receive(self, message: bytes) -> bool:
@@ -119,11 +116,10 @@ class Membership(Duty):
         if self._state is None or head != self._read_at:
             self._state, self._deep = self._panel.snapshot(head.number), None
             self._read_at = head
-            self._pool.anchor(self._state, None)
+            self._pool.anchor(self._state)
             self._tenure.note(self._state.seats[self._member])
         if self._deep is None and (self._state.in_play or cycle.stopping):
             self._deep = self._read_deep(self._state, head)
-            self._pool.anchor(self._state, self._deep)
         return self._state
 
     def _read_deep(self, state: Snapshot, head: Block) -> Snapshot:
@@ -144,8 +140,7 @@ class Membership(Duty):
         self._openable = range(state.head, state.head)
         if deep is None or not state.in_play:
             return
-        holds_earlier = deep.head >= state.round_start or self._pool.holds_all_between(deep, state)
-        self._openable = openable(state.progress, deep.progress, state.round_end, holds_earlier)
+        self._openable = plan.openable(state, deep)
         count = self._openable.stop - state.first_unopened(member)
         is_over = state.deadline is not None and moment.head.timestamp >= state.deadline
         if member not in state.roster or count <= 0 or is_over or self._setup.dry_run:
@@ -155,21 +150,17 @@ class Membership(Duty):
         if len(openings) < count:
             epoch, length = seat.epoch_of(chain), seat.lengths[chain]
             openings = self._chains.openings(epoch, length, link, count) or []
-        self._pool.offer(encode(member, link, openings))
-        # What has landed lately goes too: whoever missed it could not open the next round.
-        is_recent = deep.head < state.round_start and deep.seats
-        earlier = deep.seats[member].links if is_recent else ()
-        messages = [m for root in earlier for m in self._pool.messages(member, root, link)]
-        self._publish([*messages, *self._pool.messages(member, link)], moment)
+        if openings:
+            message = encode(member, link, openings)
+            self._pool.offer(message)
+            self._publish(message, moment)
 
-    def _publish(self, messages: list[bytes], moment: Moment) -> None:
+    def _publish(self, message: bytes, moment: Moment) -> None:
         (last, at), now = self._published, self._timer.monotonic()
-        if self._bus is not None and (
-            messages != last or now - at >= _REPEAT_PART * moment.interval
-        ):
-            self._published = messages, now
-            for message in messages:
-                self._bus.publish(self._subject, message)
+        is_due = message != last or now - at >= _REPEAT_PART * moment.interval
+        if self._bus is not None and is_due:
+            self._published = message, now
+            self._bus.publish(self._subject, message)
 
     def _view(self, cycle: Cycle, state: Snapshot) -> View:
         in_hand = {}
@@ -186,28 +177,20 @@ class Membership(Duty):
             block_time=self._setup.deployment.block_time,
             openable=self._openable,
             in_hand=in_hand,
-            open_for=self._seconds("open", state.head, bool(self._openable)),
-            complete_for=self._seconds("complete", state.head, is_complete),
+            open_for=self._timers.seconds("open", state, bool(self._openable)),
+            complete_for=self._timers.seconds("complete", state, is_complete),
             has_bus=self._bus is not None and self._bus.connected > 0,
         )
 
-    def _seconds(self, what: str, head: int, is_so: bool) -> float:
-        """How long something has been so of this head."""
-        now = self._timer.monotonic()
-        if not is_so:
-            self._since.pop(what, None)
-            return 0.0
-        if what not in self._since or self._since[what][0] != head:
-            self._since[what] = head, now
-        return now - self._since[what][1]
-
     def _protect(self, decision: plan.Plan, view: View) -> Iterator[Job]:
-        yield from self._jobs.posts(decision, view)
-        if decision.poke and not (view.in_flight or decision.posts or decision.deliver):
+        yield from self._jobs.post(decision.post, view)
+        if decision.poke and not (
+            view.in_flight or decision.post or decision.deliver or decision.demand
+        ):
             yield poke(self._setup.address)
 
     def _pursue(self, cycle: Cycle, state: Snapshot) -> Iterator[Job]:
-        head, policy = cycle.moment.head, self._setup.policy
+        policy = self._setup.policy
         if state.in_play:
             view = self._view(cycle, state)
             yield from self._jobs.for_round(plan.decide(view, policy), view)
@@ -223,7 +206,7 @@ class Membership(Duty):
                     yield self._jobs.for_seat(step, view)
         if not cycle.stopping:
             self._tell(obstacle or self._tenure.reason_to_stay_out())
-            self._leftovers.look(state, head)
+            self._leftovers.look(state, cycle)
             if self._leftovers.is_busy:
                 yield from self._leftovers.jobs(self._view(cycle, state))
             if self._retries.is_due:

@@ -1,13 +1,13 @@
 """Turns a member's plans into transactions."""
 
-from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
 from fairbit.bindings import panel_gas
 from fairbit.bindings.gas import with_margin
 from fairbit.bindings.panel import PanelContract, Snapshot
+from fairbit.bindings.panel_gas import longest_run, places_work, post_work
+from fairbit.chain.fees import Work
 from fairbit.chain.rpc import Call
 from fairbit.node.duty import Setup
 from fairbit.node.panel import upkeep
@@ -15,8 +15,10 @@ from fairbit.node.panel.plan import DELIVER, DEMAND, MOST_BOUNTIES, POST, SETTLE
 from fairbit.node.panel.pool import Pool
 from fairbit.node.panel.secrets import Chains
 from fairbit.node.panel.view import View
-from fairbit.node.sending.estimating import Estimator, capped_head
+from fairbit.node.sending.allowance import Allowance
 from fairbit.node.sending.job import Job, Payback, urgency
+
+DAILY_CLEARING_GAS = 30_000_000
 
 
 class Jobs:
@@ -26,50 +28,42 @@ class Jobs:
         self._chains = chains
         self._sender = setup.address
         self._payee = setup.payee
+        self._policy = setup.policy
         self._serves = panel.address in setup.policy.serve
-        self._estimator = Estimator(panel.chain, setup.address)
+        self._clearing = Allowance(
+            "clearing failed rounds", DAILY_CLEARING_GAS, setup.chain.transport.monotonic
+        )
 
-    def note_failure(self, block: int) -> None:
-        self._estimator.note_failure(block)
-
-    def posts(self, plan: Plan, view: View) -> Iterator[Job]:
-        state, most_gas = view.state, view.most_gas
-        for member, end in plan.posts.items():
-            if (POST, member) in view.in_flight:
-                continue
-            first = state.first_unopened(member)
-            sizes = range(2, end - first + 1)
-            count = 1 + bisect_right(
-                sizes, most_gas, key=lambda n: view.tariff.gas(panel_gas.post_work(n))
+    def post(self, most: int, view: View) -> Iterator[Job]:
+        """Of up to `most` of the member's own openings."""
+        state, member = view.state, view.member
+        if not most or (POST, member) in view.in_flight:
+            return
+        count = max(longest_run(most, lambda n: view.tariff.gas(post_work(n)) <= view.most_gas), 1)
+        if openings := self._pool.run(member, state.link_of(member), count):
+            elapsed = view.moment.estimate - state.demanded_at
+            yield Job(
+                POST,
+                (member,),
+                self._panel.post(member, state.first_unopened(member), openings),
+                post_work(len(openings)),
+                worth=at_stake(state, member) if state.demanded_at else 0,
+                urgency=urgency(elapsed, state.terms.window) if state.demanded_at else 0.0,
+                protects=True,
+                deadline=state.deadline,
             )
-            if openings := self._pool.run(member, state.link_of(member), count):
-                is_own = member == view.member
-                at_risk = is_own and state.demanded_at
-                yield Job(
-                    POST,
-                    (member,),
-                    self._panel.post(member, first, openings),
-                    panel_gas.post_work(len(openings)),
-                    worth=at_stake(state, member) if at_risk else 0,
-                    urgency=urgency(view.moment.estimate - state.demanded_at, state.terms.window)
-                    if at_risk
-                    else 0.0,
-                    protects=is_own,
-                    deadline=state.deadline,
-                )
 
     def for_round(self, plan: Plan, view: View) -> Iterator[Job]:
-        state, ids = view.state, (view.state.head,)
-        if plan.deliver and (DELIVER, state.head) not in {*view.in_flight, *view.resting}:
-            job = self._delivery(plan.deliver, view)
-            own_post = view.tariff.cost(panel_gas.post_work(len(state.in_play)))
-            if 2 * (view.tariff.cost(job.work) + own_post) <= view.balance:
-                yield job
-        if plan.demand and (DEMAND, state.head) not in view.in_flight:
-            yield Job(DEMAND, ids, self._panel.prepare("demand"), panel_gas.DEMAND)
-        if plan.settle and (SETTLE, state.head) not in view.in_flight:
+        state, ids = view.state, (view.state.round_start,)
+        if plan.demand and (DEMAND, *ids) not in view.in_flight:
+            call, is_early = self._panel.prepare("demand"), view.now <= state.overdue_after
+            yield Job(DEMAND, ids, call, panel_gas.DEMAND, is_early=is_early)
+        if plan.settle and (SETTLE, *ids) not in view.in_flight:
             work = panel_gas.settlement_work(len(state.seats), len(state.in_play))
             yield Job(SETTLE, ids, self._panel.prepare("settle"), work)
+        if plan.deliver and (DELIVER, state.head) not in {*view.in_flight, *view.resting}:
+            make = self._deliveries if state.roster else self._clearance
+            yield from make(range(state.head, state.head + plan.deliver), view)
 
     def for_seat(self, step: upkeep.Step, view: View) -> Job:
         prepare, work = self._panel.prepare, panel_gas.seat_work(len(view.state.seats))
@@ -85,37 +79,66 @@ class Jobs:
                 call, work = prepare("withdrawEarnings", self._payee), panel_gas.WITHDRAWAL
             case _:
                 call = prepare(step.name)
-        return Job(step.name, (), call, work, recovers=step.name in upkeep.RECOVERING)
+        return Job(step.name, (), call, work)
 
-    def _delivery(self, count: int, view: View) -> Job:
-        """As many places as fit."""
-        state = view.state
-        certain, most_work = panel_gas.sure_delivery(state, count, view.tariff, capped_head(view))
-        delivery = partial(self._delivery_call, state)
-        if run := self._estimator.longest(count, certain, delivery, view):
-            ids, payback = (state.head,), self._payback(run.count, view)
-            return Job(DELIVER, ids, run.call, run.work, is_estimated=True, payback=payback)
-        call, payback = self._delivery_call(state, certain), self._payback(certain, view)
-        return Job(DELIVER, (state.head,), call, most_work, payback=payback)
+    def _deliveries(self, ready: range, view: View) -> Iterator[Job]:
+        """Each is sized by the gas that its callbacks declare, since a callback can use little in
+        an estimate and all of it in a block. They are sent together, so that gas which is declared
+        and not used delays nobody."""
+        state, tariff = view.state, view.tariff
+        money = view.balance // 2 - tariff.cost(post_work(len(state.in_play)))
+        while places := _first_that_fit(ready, view, view.most_gas, money):
+            job = self._delivery(places, view)
+            if places.start == state.head:
+                yield replace(job, payback=self._payback(len(places), view))
+            elif not tariff.charges_limit:  # where each must first be shown to pay
+                yield replace(job, is_early=True, follows=(DELIVER, places.start - 1))
+            money -= tariff.cost(job.work)
+            ready = range(places.stop, ready.stop)
+
+    def _clearance(self, ready: range, view: View) -> Iterator[Job]:
+        """Of a round that has lost its quorum. Its requests fail, so none pays for the work."""
+        view = replace(view, state=_without_callbacks(view.state))
+        if self._clearing.covers(places_work(view.state, ready[:1]), view):
+            money = (view.balance - upkeep.gas_reserve(view.tariff, self._policy)) // 2
+            gas = min(view.most_gas, self._clearing.gas_left(view))
+            if places := _first_that_fit(ready, view, gas, money):
+                yield replace(self._delivery(places, view), allowance=self._clearing)
+
+    def _delivery(self, places: range, view: View) -> Job:
+        call = self._delivery_call(view.state, places)
+        return Job(DELIVER, tuple(places), call, places_work(view.state, places))
 
     def _payback(self, count: int, view: View) -> Payback | None:
         """A member clears the queue even for nothing. It refuses only to pay for callbacks."""
-        if self._serves:
-            return None
         state = view.state
-        bare = [replace(entry, callback_gas=0) for entry in state.in_play[:count]]
-        if bare == list(state.in_play[:count]):
+        if self._serves or not any(entry.callback_gas for entry in state.in_play[:count]):
             return None
-        demanded = bool(state.demanded_at)
-        work = panel_gas.whole_delivery_work(bare, len(state.roster), demanded=demanded)
+        work = places_work(_without_callbacks(state), range(state.head, state.head + count))
         return Payback(MOST_BOUNTIES, with_margin(view.tariff.cost(work)))
 
-    def _delivery_call(self, state: Snapshot, count: int) -> Call:
-        def unposted(member: int) -> int:
-            return 0 if state.absent else max(state.head + count - state.first_unopened(member), 0)
+    def _delivery_call(self, state: Snapshot, places: range) -> Call:
+        runs = []
+        for member in () if state.absent else state.roster:
+            first = state.first_unopened(member)
+            run = self._pool.run(member, state.link_of(member), max(places.stop - first, 0))
+            runs.append(run[max(places.start - first, 0) :])
+        return self._panel.delivery(places.start, len(places), state.roster, runs)
 
-        runs = [self._pool.run(m, state.link_of(m), unposted(m)) for m in state.roster]
-        return self._panel.delivery(state.head, count, state.roster, runs)
+
+def _first_that_fit(places: range, view: View, gas: int, money: int) -> range:
+    """The first of `places`, as many as one delivery can take within that gas and money."""
+
+    def work(count: int) -> Work:
+        return places_work(view.state, places[:count])
+
+    tariff = view.tariff
+    most = max(longest_run(len(places), lambda n: tariff.gas(work(n)) <= gas), 1)
+    return places[: longest_run(most, lambda n: tariff.cost(work(n)) <= money)]
+
+
+def _without_callbacks(state: Snapshot) -> Snapshot:
+    return replace(state, in_play=tuple(replace(e, callback_gas=0) for e in state.in_play))
 
 
 def at_stake(state: Snapshot, member: int) -> int:

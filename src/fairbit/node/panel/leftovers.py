@@ -4,16 +4,21 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 
 from fairbit.bindings.panel import MAX_BATCH, MAX_SCAN, PanelContract, Snapshot, Standing
-from fairbit.bindings.panel_gas import REQUEUE, call_back_work
+from fairbit.bindings.panel_gas import REQUEUE, call_back_work, longest_run
 from fairbit.chain.rpc import Block
+from fairbit.node.duty import Cycle
 from fairbit.node.panel.plan import MOST_BOUNTIES
 from fairbit.node.panel.upkeep import gas_reserve
-from fairbit.node.panel.view import View
+from fairbit.node.panel.view import View, rank
 from fairbit.node.policy import Policy
+from fairbit.node.sending.allowance import Allowance
 from fairbit.node.sending.job import Job, Payback
+from fairbit.node.sending.market import turn_seconds
 from fairbit.node.sending.retries import Retries
 
 CALL_BACK, PUT_BACK = "call_back", "requeue"
+DAILY_REQUEUE_GAS = 10_000_000
+
 _MOST_WATCHED = 8192
 _REMEMBERED = 512
 # Each takes a transaction, and sending many would hold up the round in play.
@@ -28,16 +33,22 @@ def can_move(standing: Standing, state: Snapshot, price: int) -> bool:
 
 
 class Leftovers:
-    def __init__(self, panel: PanelContract, policy: Policy, retries: Retries) -> None:
+    def __init__(self, panel: PanelContract, member: int, policy: Policy, retries: Retries) -> None:
         self._panel = panel
+        self._member = member
+        self._monotonic = panel.chain.transport.monotonic
         self._retries = retries
         self._policy = policy
         self._watched: dict[int, Standing | None] = {}
         self._finished: deque[int] = deque(maxlen=_REMEMBERED)
         self._scanned: range | None = None
         self._looked_at: Block | None = None
-        self._due: list[Standing] = []
-        self._due_since = 0.0
+        self._movable: list[Standing] = []
+        self._turn_at: dict[int, float] = {}
+        """For each request that may be movable, when this member's turn comes."""
+        self._requeuing = Allowance(
+            "requeuing failed requests", DAILY_REQUEUE_GAS, self._monotonic, policy
+        )
 
     @property
     def count(self) -> int:
@@ -45,7 +56,7 @@ class Leftovers:
 
     @property
     def is_busy(self) -> bool:
-        return bool(self._due)
+        return bool(self._movable)
 
     def note_reorg(self) -> None:
         """What was seen to be finished may be undone."""
@@ -54,46 +65,62 @@ class Leftovers:
         if (scanned := self._scanned) is not None:
             self._scanned = range(scanned.start, max(scanned.stop - MAX_SCAN, scanned.start))
 
-    def look(self, state: Snapshot, head: Block) -> None:
-        """Once a block, finds the oldest requests that can be moved."""
+    def look(self, state: Snapshot, cycle: Cycle) -> None:
+        """Once a block, finds the requests that can be moved, those of the nearest turn first."""
+        head = cycle.moment.head
         if head == self._looked_at:
             return
         self._scan(state, head)
         price = self._panel.rates.price(head.base_fee or 0)
-        hopeful = [id for id, s in self._watched.items() if s is None or can_move(s, state, price)]
-        due = [
-            s for s in self._read(sorted(hopeful)[:MAX_BATCH], head) if can_move(s, state, price)
-        ]
-        if due[:1] != self._due[:1]:
-            self._due_since = self._panel.chain.transport.monotonic()
-        self._due, self._looked_at = due, head
+        hopeful = (id for id, s in self._watched.items() if s is None or can_move(s, state, price))
+        self._turn_at = {id: self._turn_of(id, state, cycle) for id in hopeful}
+        # Failed requests go last, since they stay once the day's allowance is spent.
+        order = sorted(self._turn_at, key=lambda id: (self._has_failed(id), self._turn_at[id], id))
+        standings = self._read(order[:MAX_BATCH], head)
+        self._movable = [standing for standing in standings if can_move(standing, state, price)]
+        self._looked_at = head
 
     def jobs(self, view: View) -> Iterator[Job]:
-        """All of them are one member's, for as long as it makes progress."""
-        waited = self._panel.chain.transport.monotonic() - self._due_since
-        if self._policy.takes_turns and waited < view.rank(self._due[0].id) * view.turn_seconds:
-            return
         if any(step in (CALL_BACK, PUT_BACK) for step, _ in view.in_flight):
             return
-        spendable = view.balance - gas_reserve(view.tariff, self._policy)
-        for job in self._jobs(view):
-            spendable -= view.tariff.cost(job.work)
-            if spendable > 0:
-                yield job
+        due = [s for s in self._movable if self._turn_at[s.id] <= self._monotonic()]
+        money = view.balance - gas_reserve(view.tariff, self._policy)
+        if job := self._call_back(due, view, money):
+            money -= view.tariff.cost(job.work)
+            yield job
+        for id in [standing.id for standing in due if standing.has_failed][:_REQUEUES_A_CYCLE]:
+            money -= view.tariff.cost(REQUEUE)
+            if money > 0 and self._requeuing.covers(REQUEUE, view):
+                call = self._panel.prepare("requeue", id)
+                yield Job(PUT_BACK, (id,), call, REQUEUE, allowance=self._requeuing)
 
-    def _jobs(self, view: View) -> Iterator[Job]:
-        aside = [(s.id, s.entry) for s in self._due if s.set_aside and s.entry is not None]
+    def _has_failed(self, id: int) -> bool:
+        standing = self._watched[id]
+        return standing is not None and standing.has_failed
+
+    def _turn_of(self, id: int, state: Snapshot, cycle: Cycle) -> float:
+        """It is fixed at first sight, so that others cannot put it off by doing a little work."""
+        if id in self._turn_at:
+            return self._turn_at[id]
+        turns = rank(state, self._member, id // MAX_BATCH) if self._policy.takes_turns else 0
+        wait = min(turns * turn_seconds(cycle.moment, cycle.lag), state.terms.patience)
+        return self._monotonic() + wait
+
+    def _call_back(self, due: Sequence[Standing], view: View, money: int) -> Job | None:
+        """For as many set-aside callbacks as one transaction, and that money, can make."""
+        aside = {s.id: s.entry for s in due if s.set_aside and s.entry is not None}
+        entries, tariff = list(aside.values()), view.tariff
+
+        def fits(count: int) -> bool:
+            work = call_back_work(*entries[:count])
+            has_room = count == 1 or tariff.gas(work) <= view.most_gas
+            return has_room and 2 * tariff.cost(work) <= money
+
+        if not (ids := list(aside)[: longest_run(len(aside), fits)]):
+            return None
+        call, work = self._panel.prepare("callBackBatch", ids), call_back_work(*entries[: len(ids)])
         payback = None if self._panel.address in self._policy.serve else Payback(MOST_BOUNTIES)
-        while aside:
-            ids, entries = zip(*aside, strict=True)
-            work = call_back_work(*entries)
-            if len(aside) == 1 or view.tariff.gas(work) <= view.most_gas:
-                call = self._panel.prepare("callBackBatch", list(ids))
-                yield Job(CALL_BACK, ids, call, work, payback=payback)
-                break
-            aside.pop()
-        for id in [s.id for s in self._due if s.has_failed][:_REQUEUES_A_CYCLE]:
-            yield Job(PUT_BACK, (id,), self._panel.prepare("requeue", id), REQUEUE)
+        return Job(CALL_BACK, tuple(ids), call, work, payback=payback)
 
     def _scan(self, state: Snapshot, head: Block) -> None:
         """One page of places: the newest, and otherwise the history, once."""

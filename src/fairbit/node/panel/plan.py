@@ -1,10 +1,10 @@
 """What a member should do about the round in play. Pure."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from fairbit.bindings.panel import Snapshot
-from fairbit.node.panel.view import View
+from fairbit.node.panel.view import View, rank
 from fairbit.node.policy import Policy
 
 POST, DELIVER, DEMAND, SETTLE = "post", "answer", "demand", "settle"
@@ -16,20 +16,28 @@ MOST_BOUNTIES = 2
 _DEAF_TURNS = 1
 _PATIENT_TURNS = 2
 _STANDBY_TURNS = 3
-# After this part of the window, openings that were heard are posted for their owners too.
-_HELPING_PART = 1 / 3
 _STALL_BLOCKS = 2.5
 
 
 @dataclass
 class Plan:
-    posts: dict[int, int] = field(default_factory=dict)
-    """For each member, the place to post up to."""
+    post: int = 0
+    """How many of the member's own openings."""
     deliver: int = 0
     """How many places."""
     demand: bool = False
     settle: bool = False
     poke: bool = False
+
+
+def openable(state: Snapshot, deep: Snapshot) -> range:
+    """The places whose openings may leave the node. No contract can check this, so nodes must.
+
+    `deep` is from the block that has the panel's confirmations on top of it. Only what was already
+    in play there is opened. Until the end of the round before is that deep, a reorg could end that
+    round another way, and so change who plays this one.
+    """
+    return range(state.head, min(state.round_end, deep.round_end))
 
 
 def deliverable(state: Snapshot, in_hand: Mapping[int, int], now: int) -> int:
@@ -46,23 +54,23 @@ def decide(view: View, policy: Policy) -> Plan:
         return plan
     ready = deliverable(state, view.in_hand, view.now)
     if state.deadline is None or view.now < state.deadline:
-        _plan_posts(plan, view, policy, ready)
+        if view.member in state.roster and _must_post(view, policy, ready):
+            plan.post = max(view.openable.stop - state.first_unopened(view.member), 0)
         waits_for_depth = view.member in state.roster and view.openable.stop < state.round_end
         plan.poke = waits_for_depth and is_stalled(view)
     if policy.standby_for is not None:
         return plan
 
-    delay = view.rank(state.turn) * view.turn_seconds if policy.takes_turns else 0
-    if ready and view.complete_for >= delay:
+    if view.complete_for >= _wait_for_turn(view, policy):
         plan.deliver = ready
     # Partial progress is no excuse, or a member could hold a round up by opening it slowly.
     if state.awaited and ready < len(state.in_play):
         # Its own post goes first, since a demand would start its own window too.
-        may_demand = view.member not in state.awaited and view.openable.stop == state.round_end
+        has_posted = view.member not in state.awaited or (POST, view.member) in view.in_flight
         if state.deadline is not None:
-            plan.settle = _has_come(plan, view, state.deadline + int(delay))
-        elif may_demand:
-            plan.demand = _has_come(plan, view, state.overdue_after + int(delay))
+            plan.settle = _has_come(plan, view, state.deadline)
+        elif has_posted and view.openable.stop == state.round_end:
+            plan.demand = view.is_overdue or _has_come(plan, view, state.overdue_after)
     return plan
 
 
@@ -80,15 +88,12 @@ def _has_come(plan: Plan, view: View, after: int) -> bool:
     return view.now > after
 
 
-def _plan_posts(plan: Plan, view: View, policy: Policy, ready: int) -> None:
-    state = view.state
-    if view.member in state.roster and _must_post(view, policy, ready):
-        plan.posts[view.member] = view.openable.stop
-    # A reorg may have undone the end of a round, after this node opened the next one.
-    helps_after = state.demanded_at + state.terms.window * _HELPING_PART
-    if state.demanded_at and view.now > helps_after:
-        plan.posts |= {m: end for m, end in view.in_hand.items() if m != view.member}
-    plan.posts = {m: end for m, end in plan.posts.items() if end > state.first_unopened(m)}
+def _wait_for_turn(view: View, policy: Policy) -> float:
+    """Turns save members from racing. They end once the round is overdue, since the members ahead
+    may all be cheats."""
+    if view.is_overdue or not policy.takes_turns:
+        return 0.0
+    return rank(view.state, view.member, view.state.turn) * view.turn_seconds
 
 
 def _must_post(view: View, policy: Policy, ready: int) -> bool:
@@ -96,8 +101,8 @@ def _must_post(view: View, policy: Policy, ready: int) -> bool:
     # The stake must not depend on a delivery, which a callback or another member can hold up.
     if state.demanded_at:
         return True
-    if view.now > state.overdue_after:
-        return ready < len(state.in_play) or view.complete_for > view.turn_seconds
+    if view.is_overdue:
+        return ready < len(state.in_play)
     if ready:
         return False
     if policy.standby_for is not None:

@@ -11,8 +11,9 @@ _DAY = 86400
 
 
 class Tenure:
-    def __init__(self, setup: Setup, chains: Chains) -> None:
+    def __init__(self, setup: Setup, panel: str, chains: Chains) -> None:
         self._setup = setup
+        self._panel = panel
         self._chains = chains
         self._seat: Seat | None = None
         self._first_seated: int | None = None
@@ -42,7 +43,7 @@ class Tenure:
             seat=self.joining is not None or not (stopping or self.reason_to_stay_out()),
             leave=stopping and not policy.panel_stay,
             new_chain=self._is_foreign,
-            may_stake=cap is None or self._setup.totals.daily_loss() <= cap,
+            may_stake=cap is None or self._setup.totals.daily_fines(self._panel) <= cap,
             is_payee=self._setup.payee == self._setup.address,
         )
 
@@ -69,14 +70,14 @@ class Tenure:
 
     def _count(self, last: Seat, seat: Seat) -> None:
         totals = self._setup.totals
-        totals.settle(max(seat.earnings - last.earnings, 0), 0)
+        totals.settle(self._panel, max(seat.earnings - last.earnings, 0), 0)
         burned = (seat.burned + seat.debt) - (last.burned + last.debt)
         has_forfeited = seat.seating is Seating.FORFEITED and last.seating is not Seating.FORFEITED
         if has_forfeited and burned > 0 and seat.epoch not in self._forfeits:
             self._forfeits[seat.epoch] = self._setup.chain.transport.monotonic()
             lost = max((last.stake - last.debt) - (seat.stake - seat.debt), burned)
-            totals.forfeit(lost)
+            totals.forfeit(self._panel, lost)
             warn("forfeited", epoch=seat.epoch, deposit=lost)
         elif burned > 0:
-            totals.fine(burned)
+            totals.fine(self._panel, burned)
             warn("late", late_fee=burned)

@@ -15,8 +15,6 @@ from fairbit.protocol.panel.terms import MAX_QUEUE, MAX_ROUND, PanelTerms
 JOIN, RENEW, TOP_UP, LEAVE, REVIEW, WITHDRAW = (
     "join", "renew", "top_up", "leave", "review", "withdraw",
 )  # fmt: skip
-# A member whose chain runs out loses its seat, and one that cannot leave stays liable.
-RECOVERING = (RENEW, LEAVE, WITHDRAW)
 
 LINKS = 8192
 # By then the last chain is out of use however long the queue, and more than a queue is to spare.
@@ -90,8 +88,7 @@ def decide(view: View, policy: Policy, wishes: Wishes) -> tuple[list[Step], str 
         if _needs_stake(state.terms, seat) and is_worth_it and not obstacle:
             steps.append(Step(TOP_UP, amount))
 
-    after = state.review_after
-    if after is not None and view.now > after + view.rank(0) * view.turn_seconds * bool(after):
+    if state.review_after is not None and view.now > state.review_after:
         steps.append(Step(REVIEW))
     if _should_withdraw(seat, view, wishes, obstacle is not None):
         steps.append(Step(WITHDRAW))
@@ -103,7 +100,7 @@ def _stake(terms: PanelTerms, seat: Seat, spendable: int, wishes: Wishes) -> tup
     own = seat.stake - seat.debt
     lacking = max(terms.least_stake + terms.late_fee * seat.poor - own, 0)
     if lacking and not wishes.may_stake:
-        return 0, "the day's loss is over max-daily-loss"
+        return 0, "the day's forfeits and late fees are over max-daily-loss"
     if lacking > spendable and (lacking or seat.seating is not Seating.SEATED):
         return 0, f"it needs {format_amount(lacking - spendable)} more, to stake and for gas"
     return max(min(usual_stake(terms) - own, spendable * wishes.may_stake), 0), None

@@ -38,7 +38,7 @@ class Seats(Duty):
         self._search = Search(
             self._generator, setup.participant, policy.max_lock, deployment.block_time
         )
-        self._watchlist = Watchlist(self.secrets, policy, setup.totals)
+        self._watchlist = Watchlist(self.secrets, policy, setup.totals, self._generator.address)
         self._foreign = ForeignSends(chain, setup.participant)
         self._margins = Margins()
         self._may_inherit = True
@@ -113,7 +113,8 @@ class Seats(Duty):
             tickets={p.id: self.secrets.ticket(p.id, p.terms) for p in offers},
             signed=watchlist.signed,
             disclosed=watchlist.disclosed,
-            daily_loss=self._setup.totals.daily_loss(),
+            daily_loss=self._setup.totals.daily_loss(self._generator.address),
+            daily_forfeits=self._setup.totals.daily_fines(self._generator.address),
             hold="the node is stopping" if cycle.stopping else hold,
         )
 

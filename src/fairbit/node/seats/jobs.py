@@ -35,7 +35,7 @@ def build_jobs(
     for batch, work in _batches(plan.claims, view, lambda p: claim_work(p.registered)):
         claims = [(p.id, secrets.secret(p.id, p.terms)) for p in batch]
         call = generator.prepare("claimBatch", claims, payee)
-        yield Job(CLAIM, _ids(batch), call, work + PAYMENT, recovers=True)
+        yield Job(CLAIM, _ids(batch), call, work + PAYMENT)
 
     if plan.poke:
         yield poke(sender)

@@ -9,6 +9,7 @@ from fairbit.bindings.gas import REGISTRATION, claim_work, reveal_work
 from fairbit.bindings.generator import Position
 from fairbit.chain.fees import PAYMENT, TRANSACTION, Tariff
 from fairbit.node.policy import Policy
+from fairbit.node.seats.entry import seat_price
 from fairbit.node.seats.view import View
 from fairbit.protocol import Terms
 
@@ -28,7 +29,8 @@ class Budget:
     """What is left under each cap, as seats are added."""
 
     def __init__(self, view: View, policy: Policy) -> None:
-        self._daily_loss = view.daily_loss
+        self._view = view
+        self._policy = policy
         self._reserve = seat_reserve(view.tariff, policy)
         self._entry_gas = 2 * view.tariff.cost(TRANSACTION + REGISTRATION)
         self._at_risk: Counter[tuple[int, int]] = Counter()
@@ -60,8 +62,8 @@ class Budget:
         return self._limits.refusal(terms)
 
     def does_not_fit_now(self, terms: Terms) -> str | None:
-        if self._daily_loss > self.max_daily_loss:
-            return over("the day's loss", self._daily_loss, "max-daily-loss", self.max_daily_loss)
+        if (loss := self._loss_against(terms)) > self.max_daily_loss:
+            return over("the day's loss", loss, "max-daily-loss", self.max_daily_loss)
         if reason := past(
             "exposure", terms.deposit, self.exposure, "max-exposure", self.max_exposure
         ):
@@ -92,6 +94,15 @@ class Budget:
             )
             * 10**9
         )
+
+    def _loss_against(self, terms: Terms) -> int:
+        """Strangers can make a node lose gas. That must not keep a witness from a client that it
+        serves and that pays for its seat, unless the operator has set the limit."""
+        view, policy = self._view, self._policy
+        is_served = policy.max_daily_loss is None and terms.client in policy.serve
+        if is_served and terms.fee >= seat_price(terms, view.tariff, policy):
+            return view.daily_forfeits
+        return view.daily_loss
 
     def _refuses(self, terms: Terms) -> bool:
         return bool(self.never_fits(terms) or self.does_not_fit_now(terms))

@@ -23,5 +23,7 @@ class View(Market):
     disclosed: frozenset[int] = frozenset()
     """Offers whose secret has already left the process."""
     daily_loss: int = 0
+    """On the generator alone, forfeits included."""
+    daily_forfeits: int = 0
     hold: str | None = None
     """Why no new seat may be taken for now."""

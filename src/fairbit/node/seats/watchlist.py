@@ -19,7 +19,8 @@ _Request = tuple[int, bytes]  # an id and its terms' hash, which a reorg cannot 
 
 
 class Watchlist:
-    def __init__(self, secrets: Secrets, policy: Policy, totals: Totals) -> None:
+    def __init__(self, secrets: Secrets, policy: Policy, totals: Totals, generator: str) -> None:
+        self._generator = generator
         self._secrets = secrets
         self._policy = policy
         self._totals = totals
@@ -125,7 +126,7 @@ class Watchlist:
         is_news = self._started is not None and position.terms.deadline >= self._started
         if is_news and _request(position) not in self._abandoned:
             self._abandoned.add(_request(position))
-            self._totals.forfeit(position.terms.deposit)
+            self._totals.forfeit(self._generator, position.terms.deposit)
             warn("forfeited", request=position.id, deposit=position.terms.deposit)
 
     def _add_offer(self, position: Position, now: int) -> None:

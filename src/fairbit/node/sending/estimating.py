@@ -22,7 +22,7 @@ class Estimated:
     work: Work
 
 
-def capped_head(market: Market) -> Block:
+def _capped_head(market: Market) -> Block:
     """A fee cap binds as a smaller block would."""
     head = market.moment.head
     is_capped = market.most_gas < largest_gas(head)
@@ -45,8 +45,9 @@ class Estimator:
         self, count: int, certain: int, delivery: Callable[[int], Call], market: Market
     ) -> Estimated | None:
         """A delivery of up to `count` requests, if more fit than the `certain` ones."""
-        head = capped_head(market)
-        while count > certain and head.number >= self._cautious_until:
+        head = _capped_head(market)
+        is_cautious = market.is_over_loss or head.number < self._cautious_until
+        while count > certain and not is_cautious:
             call = delivery(count)
             with suppress(RpcError):
                 gas = with_margin(estimate(self._chain, call, self._sender, head))

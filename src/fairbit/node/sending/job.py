@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from fairbit.chain.fees import TRANSACTION, Work
 from fairbit.chain.rpc import Call
+from fairbit.node.sending.allowance import Allowance
 from fairbit.node.sending.market import Step
 
 POKE = "poke"
@@ -39,13 +40,21 @@ class Job:
     """Whether `work` comes from the endpoint's estimate, with a margin, and so needs no other."""
     deadline: int | None = None
     """The last timestamp at which it can save its `worth`."""
-    recovers: bool = False
-    """Whether it brings back, or keeps safe, money that is already the node's."""
+    is_early: bool = False
+    """Whether it can succeed only in the next block, and so cannot be tried at the head."""
+    follows: Step | None = None
+    """What must be in flight ahead of it."""
+    allowance: Allowance | None = None
+    """What its gas is counted against, if nobody repays it."""
     payback: Payback | None = None
 
     @property
     def steps(self) -> frozenset[Step]:
         return frozenset((self.step, id) for id in self.ids or (0,))
+
+    @property
+    def contract(self) -> str:
+        return self.call.to or ""
 
     @property
     def is_essential(self) -> bool:

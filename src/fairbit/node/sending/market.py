@@ -26,7 +26,7 @@ class Market:
     resting: Mapping[Step, str] = field(default_factory=dict)
     """What has failed and is not yet to be tried again, and why."""
     is_over_loss: bool = False
-    """Whether the day's loss has stopped routine work."""
+    """Whether the day's loss is so large that no more transactions should risk a revert."""
     fee_cap: int | None = None
     """The most that the endpoints let a transaction offer in all."""
     lag: float = 0.0

@@ -53,6 +53,7 @@ class _Slot:
     mined_at: float = 0.0
     cost: int = 0
     """The most that it can take from the balance."""
+    charges_limit: bool = False
     looks: int = 0
     """How often its receipt has been sought in vain, once its nonce is mined."""
 
@@ -91,6 +92,10 @@ class Outbox:
             self._bidder.calm_down()
         self._mined = mined
 
+    def note_reorg(self) -> None:
+        """What failed on the old chain may be needed at once on the new one."""
+        self._setbacks.forget()
+
     def note_failed_cycle(self) -> None:
         self._has_failed = True
 
@@ -117,7 +122,7 @@ class Outbox:
             if is_due and slot.job is not None and slot.job.protects and not slot.tests_price:
                 slot.job = None
 
-    def next_receipts(self) -> Iterator[tuple[int, Receipt]]:
+    def next_receipts(self) -> Iterator[tuple[int, Job, Receipt]]:
         """Each mined nonce that this process signed and won. It never fails: no deposit depends
         on a receipt, so one that cannot be read waits for the next call."""
         for _ in range(len(self._unread)):
@@ -130,11 +135,14 @@ class Outbox:
             self._unread.popleft()
             slot.looks += 1
             if receipt is not None:
+                job = slot.versions[receipt.hash]
                 if receipt.succeeded:
-                    self._setbacks.note_success(slot.versions[receipt.hash])
+                    self._setbacks.note_success(job)
                 else:
-                    self._rest(slot.versions[receipt.hash], "it reverted", mined=True)
-                yield nonce, receipt
+                    self._rest(job, "it reverted", mined=True)
+                if job.allowance is not None and not slot.charges_limit:
+                    job.allowance.note_mined(nonce, receipt.gas_used)
+                yield nonce, job, receipt
             elif slot.looks < _MOST_LOOKS:
                 self._unread.append((nonce, slot))
 
@@ -144,9 +152,9 @@ class Outbox:
         nonce = next(n for n in count(self._mined) if self._slots.get(n, _Slot()).job is None)
         if nonce - self._mined >= (_MOST_PENDING if job.protects else _MOST_PENDING_ROUTINE):
             return False
-        has_reverted = self._setbacks.has_reverted(job)
-        if self._must_wait(job, market, has_reverted):
+        if self._must_wait(job):
             return True
+        has_reverted = self._setbacks.has_reverted(job)
         try:
             size = size_up(self._chain, self._key.address, job, market, has_reverted=has_reverted)
         except Futile as futile:
@@ -167,7 +175,9 @@ class Outbox:
         limit = min(bidding.ceiling(job, tariff), means, size.dearest or means)
         slot = self._slots.setdefault(nonce, _Slot())
         bid, error = self._haggle(job, market, nonce, gas, limit)
-        slot.cost = fixed + gas * bid.cap
+        slot.cost, slot.charges_limit = fixed + gas * bid.cap, tariff.charges_limit
+        if job.allowance is not None:
+            job.allowance.note_sent(nonce, gas)
         fields = {"step": job.step, "requests": list(job.ids), "nonce": nonce, "gas_cap": bid.cap}
         if error is None:
             log("sent", **fields, transaction="0x" + next(reversed(slot.versions)).hex())
@@ -179,10 +189,10 @@ class Outbox:
             return True
         return error.cause is Cause.UNDERPRICED
 
-    def _must_wait(self, job: Job, market: Market, has_reverted: bool) -> bool:
+    def _must_wait(self, job: Job) -> bool:
         if job.is_essential:
             return False
-        if market.is_over_loss and not job.protects and (has_reverted or not job.recovers):
+        if job.follows is not None and job.follows not in self.in_flight:
             return True
         # The same call is wanted again, so it may have reverted. Its receipt will soon tell.
         since = self._chain.transport.monotonic() - self._patience

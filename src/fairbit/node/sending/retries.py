@@ -13,9 +13,9 @@ from eth_utils.crypto import keccak
 from fairbit.bindings.service import ServiceContract
 from fairbit.chain.failures import Reverted, RpcError
 from fairbit.chain.fees import Work
-from fairbit.chain.rpc import Receipt
 from fairbit.node.log import log
 from fairbit.node.policy import Policy
+from fairbit.node.sending.allowance import Allowance
 from fairbit.node.sending.job import Job
 from fairbit.node.sending.market import Market
 from fairbit.node.sending.sizing import try_out
@@ -24,8 +24,6 @@ RETRY = "retry"
 DAILY_GAS = 100_000_000
 MOST_SENDS = 2
 
-_LOSS_PARTS = 4
-_DAY = 86400
 _LONGEST_REST = 3600.0
 # With rests that double up to the longest, these take about a day.
 _MOST_LOOKS = 32
@@ -42,14 +40,6 @@ class _Watch:
     has_waited_its_turn: bool = False
 
 
-@dataclass
-class _Spent:
-    id: int
-    at: float
-    gas: int
-    """Its limit, until a receipt shows less."""
-
-
 class Retries:
     def __init__(self, service: ServiceContract, sender: str, policy: Policy) -> None:
         self._service = service
@@ -57,8 +47,7 @@ class Retries:
         self._policy = policy
         self._timer = service.chain.transport
         self._watches: dict[int, _Watch] = {}
-        self._spent: list[_Spent] = []
-        self._charges_limit = False
+        self._allowance = Allowance("retrying callbacks", DAILY_GAS, self._timer.monotonic, policy)
 
     @property
     def is_due(self) -> bool:
@@ -72,15 +61,8 @@ class Retries:
             for id in sorted(self._watches, key=self._priority)[_MOST_WATCHED:]:
                 del self._watches[id]
 
-    def note_mined(self, receipt: Receipt) -> None:
-        events = self._service.events("RandomWordsFulfilled", receipt.logs)
-        if len(events) == 1 and not self._charges_limit:
-            for spent in [each for each in self._spent if each.id == events[0]["requestId"]][-1:]:
-                spent.gas = min(spent.gas, receipt.gas_used)
-
     def jobs(self, market: Market, spendable: int) -> Iterator[Job]:
         """`spendable` is the balance that no deposit depends on."""
-        self._charges_limit = market.tariff.charges_limit
         for id in sorted(self._due(), key=self._priority)[:_LOOKS_A_CYCLE]:
             watch, now = self._watches[id], self._timer.monotonic()
             if self._policy.takes_turns and not watch.has_waited_its_turn:
@@ -89,7 +71,6 @@ class Retries:
             elif (RETRY, id) not in market.in_flight and (job := self._look(id, market, spendable)):
                 spendable -= market.tariff.cost(job.work)
                 watch.sends += 1
-                self._spent.append(_Spent(id, now, market.tariff.gas(job.work)))
                 yield job
 
     def _look(self, id: int, market: Market, spendable: int) -> Job | None:
@@ -116,18 +97,14 @@ class Retries:
             try_out(self._service.chain, call, self._sender, market.tariff.gas(work), market)
         except RpcError:
             return None
-        return Job(RETRY, (id,), call, work, is_estimated=True)
+        return Job(RETRY, (id,), call, work, is_estimated=True, allowance=self._allowance)
 
     def _obstacle(self, work: Work, market: Market, spendable: int) -> str | None:
-        since, tariff = self._timer.monotonic() - _DAY, market.tariff
-        self._spent = [each for each in self._spent if each.at > since]
-        gas = sum(each.gas for each in self._spent) + tariff.gas(work)
-        allowance = self._policy.daily_loss_cap(market.balance) // _LOSS_PARTS
-        if gas > DAILY_GAS or gas * tariff.cost(work) // tariff.gas(work) > allowance:
+        if not self._allowance.covers(work, market):
             return "the day's allowance for retries is spent"
         if market.is_over_loss:
             return "the day's loss is over max-daily-loss"
-        if 2 * tariff.cost(work) > spendable:
+        if 2 * market.tariff.cost(work) > spendable:
             return "its gas would come out of the reserve"
         return None
 

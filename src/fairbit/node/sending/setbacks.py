@@ -50,5 +50,8 @@ class Setbacks:
         for step in job.steps:
             self._steps.pop(step, None)
 
+    def forget(self) -> None:
+        self._steps = {}
+
     def _of(self, job: Job) -> list[_Setback]:
         return [self._steps[step] for step in job.steps if step in self._steps]

@@ -57,6 +57,8 @@ def _gas(chain: Chain, sender: str, job: Job, market: Market, has_reverted: bool
     most, head = market.tariff.gas(job.work), market.moment.head
     if job.is_estimated:
         return gas_limit(0, most, head)
+    if job.is_early:
+        return gas_limit(0, with_margin(most), head)
     try:
         least = estimate(chain, job.call, sender, head)
     except RpcError as error:
@@ -64,7 +66,8 @@ def _gas(chain: Chain, sender: str, job: Job, market: Market, has_reverted: bool
             raise Futile(f"it would revert: {error.reason}") from None
         least = 0
     wanted = with_margin(most) if least <= most else least + most
-    if market.tariff.charges_limit and least and not (job.protects or has_reverted):
+    may_fail = not (job.protects or has_reverted or market.is_over_loss)
+    if market.tariff.charges_limit and least and may_fail:
         wanted = with_margin(least)
     try:
         return gas_limit(least, wanted, head)
