@@ -1,4 +1,5 @@
 PYTHON ?= python3
+MINUTES ?= 20
 BIN := .venv/bin
 PIP := -m pip install --quiet --disable-pip-version-check
 FORMATTER := build/formatter/bin/mamushi --line-length 100
@@ -11,7 +12,7 @@ GLAMSTERDAM := tools/glamsterdam
 CHAINLINK_VERSION := 1.5.0
 CHAINLINK_SHA256 := 24a8d510e947a74763723845d5f55405997104aecb9d45061f969d25fb917a3d
 
-.PHONY: demo install setup browser test lint format bench snapshot mutate prove release
+.PHONY: demo install setup browser test lint format bench fuzz snapshot mutate prove release
 
 demo: install
 	@$(BIN)/fairbit demo
@@ -46,6 +47,9 @@ format: setup
 bench: setup
 	$(BIN)/python $(PIP) -r requirements/bench.txt
 	$(BIN)/python -m benchmarks $(ONLY)
+
+fuzz: install setup
+	$(BIN)/python -m tests.fuzz $(MINUTES)
 
 snapshot: setup
 	$(BIN)/python -m benchmarks.gas_snapshot

@@ -4,10 +4,9 @@ from collections import Counter
 from contextlib import ExitStack
 from random import Random
 
-from hypothesis import HealthCheck, Phase, note, seed, settings
+from hypothesis import note
 from hypothesis import strategies as st
-from hypothesis.internal.conjecture import providers
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from fairbit.bindings.service import RoundStatus
 from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, REVERTS
@@ -15,18 +14,9 @@ from tests.contracts.coordinator.audit import Audit
 from tests.contracts.coordinator.ledger import Request
 from tests.contracts.evm import ETHER
 from tests.contracts.service import account_number
+from tests.rigs.machines import run_machines
 
 MOST_WAITING = 3
-
-SETTINGS = settings(
-    max_examples=6,
-    stateful_step_count=36,
-    database=None,
-    deadline=None,
-    # Shrinking would take minutes. The notes name every move of a history that fails.
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
 
 MUST_REACH = {
     *("SUCCESS", "PENALTY", "FAILURE", "VOID"),
@@ -161,16 +151,10 @@ class CoordinatorMachine(RuleBasedStateMachine):
         return self.random.choice(fitting if fits else getattr(self.ledger, kind))
 
 
-def test_money_is_exact_and_one_request_has_one_value(witnessed, monkeypatch):
-    # Hypothesis mixes in constants from whatever modules are imported, so the histories would
-    # otherwise depend on which other tests were collected.
-    monkeypatch.setattr(providers, "_get_local_constants", providers.Constants)
-    monkeypatch.setattr(providers, "CONSTANTS_CACHE", {})
+def test_money_is_exact_and_one_request_has_one_value(witnessed):
     seen = Counter()
 
-    @seed(2019)
     def machine():
         return CoordinatorMachine(witnessed, seen)
 
-    run_state_machine_as_test(machine, settings=SETTINGS)
-    assert MUST_REACH - set(+seen) == set()
+    run_machines([machine], seen, MUST_REACH, histories=6, steps=36)

@@ -5,27 +5,17 @@ from contextlib import ExitStack
 from dataclasses import replace
 from random import Random
 
-from hypothesis import HealthCheck, Phase, note, seed, settings
+from hypothesis import note
 from hypothesis import strategies as st
-from hypothesis.internal.conjecture import providers
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from fairbit.protocol import Status
 from tests.contracts.generator.mirror import Mirror
 from tests.contracts.generator.moves import Moves
 from tests.contracts.puppet import Puppet
+from tests.rigs.machines import run_machines
 
 MAX_REQUESTS = 5
-
-SETTINGS = settings(
-    max_examples=12,
-    stateful_step_count=45,
-    database=None,
-    deadline=None,
-    # Shrinking would take minutes. The notes give every call of a history that fails.
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
 
 MUST_REACH = {
     *("success", "penalty", "failure"),
@@ -131,18 +121,12 @@ class GeneratorMachine(RuleBasedStateMachine):
         return sum(r.status(model.time) is Status.PENDING for r in model.requests.values())
 
 
-def test_contract_follows_the_model_and_everyone_can_always_withdraw(evm, generator, monkeypatch):
-    # Hypothesis mixes in constants from whatever modules are imported, so the histories would
-    # otherwise depend on which other tests were collected.
-    monkeypatch.setattr(providers, "_get_local_constants", providers.Constants)
-    monkeypatch.setattr(providers, "CONSTANTS_CACHE", {})
+def test_contract_follows_the_model_and_everyone_can_always_withdraw(evm, generator):
     accounts = [evm.new_account() for _ in range(3)]
     puppets = [Puppet(evm) for _ in range(2)]
     seen = Counter()
 
-    @seed(2019)
     def machine():
         return GeneratorMachine(generator, accounts, puppets, seen)
 
-    run_state_machine_as_test(machine, settings=SETTINGS)
-    assert MUST_REACH - set(+seen) == set()
+    run_machines([machine], seen, MUST_REACH, histories=12, steps=45)

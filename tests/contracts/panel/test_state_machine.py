@@ -5,10 +5,9 @@ from contextlib import ExitStack
 from dataclasses import replace
 from random import Random
 
-from hypothesis import HealthCheck, Phase, note, seed, settings
+from hypothesis import note
 from hypothesis import strategies as st
-from hypothesis.internal.conjecture import providers
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from fairbit.protocol import Status
 from fairbit.protocol.panel.members import Seating
@@ -18,6 +17,7 @@ from tests.contracts.evm import ETHER
 from tests.contracts.panel.mirror import NESTED, Mirror
 from tests.contracts.panel.rig import JUNK, Panel
 from tests.contracts.service import BASE_FEE
+from tests.rigs.machines import run_machines
 
 MOST_WAITING = 7
 PUPPET_GAS = 400_000
@@ -31,16 +31,6 @@ CODES = [
     *(callees.ACCEPTS, callees.ACCEPTS, callees.REVERTS, callees.BURNS_ITS_GAS),
     *(callees.RETURNS_A_PAYLOAD, callees.REVERTS_WITH_A_PAYLOAD),
 ]
-
-SETTINGS = settings(
-    max_examples=2,
-    stateful_step_count=90,
-    database=None,
-    deadline=None,
-    # Shrinking would take minutes. The notes name every move of a history that fails.
-    phases=[Phase.generate],
-    suppress_health_check=list(HealthCheck),
-)
 
 MUST_REACH = {
     *("SUCCESS", "PENALTY", "FAILURE", "dead round", "requeued", "renewed", "cancelled"),
@@ -291,14 +281,8 @@ class PanelMachine(RuleBasedStateMachine):
         return self.random.random() < probability
 
 
-def test_the_contract_follows_the_specification_to_the_wei(evm, monkeypatch):
-    # Hypothesis mixes in constants from whatever modules are imported, so the histories would
-    # otherwise depend on which other tests were collected.
-    monkeypatch.setattr(providers, "_get_local_constants", providers.Constants)
-    monkeypatch.setattr(providers, "CONSTANTS_CACHE", {})
+def test_the_contract_follows_the_specification_to_the_wei(evm):
     seen = Counter()
 
-    for n, shape in enumerate(SHAPES):
-        machine = seed(2019 + n)(lambda shape=shape: PanelMachine(evm, shape, seen))
-        run_state_machine_as_test(machine, settings=SETTINGS)
-    assert MUST_REACH - set(+seen) == set()
+    makers = [lambda shape=shape: PanelMachine(evm, shape, seen) for shape in SHAPES]
+    run_machines(makers, seen, MUST_REACH, histories=2, steps=90)

@@ -1,0 +1,36 @@
+"""Real nodes against the generated attacker. `make fuzz` plays many more histories."""
+
+from collections import Counter
+
+import pytest
+
+from tests.adversary.adversary import play
+from tests.adversary.flaws import open_early, wait_for_slow_deliveries
+from tests.adversary.properties import Violation
+from tests.rigs.machines import FUZZ_SEED, report_histories
+
+SEEDS = (3, 9, 11) if FUZZ_SEED is None else range(FUZZ_SEED, FUZZ_SEED + 4)
+MUST_REACH = {"reorg", "restart", "Forfeited", "RequestRenewed", "set aside", "withheld", "failure"}
+# Each search starts at a seed that finds its flaw. It goes on in case a change has moved the find.
+MOST_TRIES = 60
+
+
+def test_no_history_breaks_a_property():
+    seen = sum(map(play, SEEDS), Counter())
+
+    report_histories(len(SEEDS))
+    assert FUZZ_SEED is not None or MUST_REACH - set(seen) == set()
+
+
+@pytest.mark.parametrize(
+    ("flaw", "first_seed", "finding"),
+    [
+        (open_early, 111, "one value: .* has success and 0 wei"),
+        (wait_for_slow_deliveries, 227, r"delay has a price: .* with \d\d pieces"),
+    ],
+)
+def test_the_attacker_finds_a_flaw_by_itself(monkeypatch, flaw, first_seed, finding):
+    flaw(monkeypatch)
+    seeds = range(first_seed, first_seed + MOST_TRIES)
+    with pytest.raises(Violation, match=finding):
+        [play(seed, wanted=finding) for seed in seeds]
