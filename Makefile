@@ -12,7 +12,7 @@ GLAMSTERDAM := tools/glamsterdam
 CHAINLINK_VERSION := 1.5.0
 CHAINLINK_SHA256 := 24a8d510e947a74763723845d5f55405997104aecb9d45061f969d25fb917a3d
 
-.PHONY: demo install setup browser test lint format bench fuzz snapshot mutate prove release
+.PHONY: demo install setup browser test lint format bench fuzz alerts snapshot mutate prove release
 
 demo: install
 	@$(BIN)/fairbit demo
@@ -50,6 +50,13 @@ bench: setup
 
 fuzz: install setup
 	$(BIN)/python -m tests.fuzz $(MINUTES)
+
+alerts: install setup
+	@command -v promtool >/dev/null \
+	|| { test "$$(id -u)" = 0 && apt-get update -qq \
+	&& apt-get install -y -qq --no-install-recommends prometheus >/dev/null; } \
+	|| { echo "These tests need promtool, which comes with Prometheus: install it"; exit 1; }
+	$(BIN)/pytest -q -n 2 tests/alerts
 
 snapshot: setup
 	$(BIN)/python -m benchmarks.gas_snapshot

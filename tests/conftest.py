@@ -6,6 +6,8 @@ from tests.rigs.testnet import Testnet
 
 # Compilers and EVMs in Python make many objects and little garbage.
 gc.set_threshold(100_000, 50, 100)
+# These need promtool, so `make alerts` runs them.
+collect_ignore = ["alerts"]
 
 
 @pytest.fixture

@@ -28,6 +28,9 @@ CHANCES: dict[str, tuple[Any, Callable[[Any], bool], float]] = {
     "Empty logs": (faults.empty_logs, faults.has_logs, 0.1),
 }
 
+# The chain keeps the state of 64 blocks.
+_STALE_BLOCKS = 50
+
 
 class Weather:
     """Makes the faults, and counts them."""
@@ -100,6 +103,7 @@ class Weather:
         self._outages = []
         frozen = faults.frozen(self._fleet.chain.block().number)
         fates = [("Endpoint died", faults.hang_up), ("Endpoint froze", frozen)]
+        fates.append(("Endpoint fell behind, and still advanced", faults.lagging(_STALE_BLOCKS)))
         for proxy in self._random.sample(self._fragile, 2):
             name, fault = self._random.choice(fates)
             self._outages.append(proxy.inject(fault, outermost=True))

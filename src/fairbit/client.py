@@ -97,7 +97,9 @@ class Session(ABC):
         if not isinstance(deployment, Deployment):
             deployment = Deployment.load(deployment)
         self.deployment = deployment
-        self._chain = rpc if isinstance(rpc, Chain) else Chain.connect(rpc, deployment.chain_id)
+        if not isinstance(rpc, Chain):
+            rpc = Chain.connect(rpc, deployment.chain_id, deployment.block_time)
+        self._chain = rpc
         self._chain.never_go_back()
         self._wallet = None
         if key is not None:

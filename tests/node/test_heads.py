@@ -31,6 +31,47 @@ def test_a_reorg_is_reported_once_and_growth_never(chain, poll, removed, added):
     assert [poll(1)[1], poll(1)[1]] == [removed > 0, False]
 
 
+@pytest.mark.parametrize("removed", [1, 2, 3, 9])
+@pytest.mark.parametrize("shrinks_first", [False, True])
+def test_a_reorgs_depth_is_the_number_of_blocks_replaced(chain, removed, shrinks_first):
+    heads, depths = Heads(chain, 12), []
+
+    def look():
+        chain.time += 30
+        heads.poll()
+        depths.append(heads.replaced)
+
+    for _ in range(12):
+        chain.grow()
+        look()
+    del chain.blocks[-removed:]
+    for _ in range(2 * shrinks_first):
+        look()
+    chain.grow(1 if shrinks_first else removed + 2, "other")
+    look()
+    chain.grow(20, "other")
+    look()
+
+    assert list(filter(None, depths)) == [removed]
+
+
+def test_an_endpoint_that_lags_for_long_and_catches_up_has_replaced_nothing(chain):
+    heads, depths = Heads(chain, 12), []
+    for chain.lag in (0, 4, 4, 4, 3, 0):
+        chain.time += 30
+        heads.poll()
+        depths.append(heads.replaced)
+    assert depths == [0] * 6
+
+
+def test_time_in_which_nobody_looked_is_no_stall(chain):
+    heads = Heads(chain, 0.45)
+    heads.poll()
+    chain.time += 1.4
+    assert not heads.recall().is_stalled(1)
+    assert heads.poll()[0].is_stalled(1)
+
+
 def test_a_lower_head_is_lag_until_it_has_persisted_for_two_blocks(chain, poll):
     chain.lag = 2
 

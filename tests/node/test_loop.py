@@ -32,6 +32,7 @@ class Scripted(Duty):
         self.diary.append(f"{self.name} sees a reorg")
 
     def note_mined(self, nonce, receipt):
+        self.diary.append(f"{self.name} sees {nonce}")
         return 5
 
 
@@ -50,14 +51,16 @@ def node_with(*fails):
     return Node(setup, key, duties), duties, embedded, diary
 
 
-def test_every_duty_protects_before_any_pursues_and_all_are_credited():
+def test_every_duty_protects_before_any_pursues_and_all_see_each_receipt():
     node, _, embedded, diary = node_with(False, False)
     node.cycle()
     assert diary == ["a protects", "b protects", "a pursues", "b pursues"]
 
     embedded.sleep(1)
     node.cycle()
-    assert node.totals.earned == 2 * 2 * 5
+    assert [line for line in diary if "sees" in line] == [
+        f"{d} sees {n}" for n in "01" for d in "ab"
+    ]
 
 
 def test_a_duty_that_fails_stops_no_other_and_leaves_the_node_unhealthy():

@@ -1,5 +1,8 @@
 import math
+import socket
+import threading
 import time
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
@@ -7,10 +10,12 @@ import requests
 from prometheus_client.parser import text_string_to_metric_families
 
 from fairbit.errors import FairbitError
+from fairbit.node import monitor
 from fairbit.node.loop import Vitals
 from fairbit.node.monitor import serving_metrics
 from fairbit.node.seats.duty import seat_gauges
 from fairbit.node.totals import Totals
+from tests.rigs.testnet import wait_until
 
 STALE_AFTER = 1000
 
@@ -34,6 +39,31 @@ def test_it_is_healthy_only_while_a_cycle_has_worked_lately(node):
 
     assert statuses == [503, 200, 503]
     assert node.get("/other").status_code == 404
+
+
+def test_it_is_unhealthy_while_money_is_at_risk_on_a_chain_that_it_cannot_follow(node):
+    node.vitals = replace(vitals(0), danger="no block has come")
+    reply = node.get("/health")
+    assert (reply.status_code, reply.text) == (503, "no block has come\n")
+
+
+def test_a_scraper_that_hangs_up_leaves_no_traceback(node, capfd, monkeypatch):
+    asked, gone = threading.Event(), threading.Event()
+
+    def slowly(registry):
+        asked.set()
+        gone.wait(60)
+        return bytes(10**7)
+
+    monkeypatch.setattr(monitor, "generate_latest", slowly)
+    threads = threading.active_count()
+    with socket.create_connection(("127.0.0.1", node.port)) as scraper:
+        scraper.sendall(b"GET /metrics HTTP/1.0\r\n\r\n")
+        assert asked.wait(60)
+    gone.set()
+    wait_until(lambda: threading.active_count() <= threads, "the scrape ends")
+
+    assert capfd.readouterr().err == ""
 
 
 def test_forfeits_are_counted_and_no_deadline_is_an_infinite_time(node):

@@ -36,6 +36,22 @@ def test_at_four_blocks_a_second_members_keep_to_their_quota_and_lose_nothing(
     assert not {"post", "demand"} & {record["step"] for record in logged(caplog, "sent")}
 
 
+def test_a_chain_that_makes_blocks_between_looks_is_sent_no_empty_transaction(
+    unfold, bare_net, caplog
+):
+    net = bare_net.deploy(None, None, 0.45).add_panel(3)
+    line, panel = unfold(net), net.contracts.panel
+    for n in range(3):
+        line.start(f"member {n}", panel=True)
+    line.run_until(lambda: len(panel.snapshot().seated) == 3)
+    for _ in range(10):
+        line.send(panel.prepare("requestRandomness", 1, 0, 0, value=ETHER))
+        line.run(1.7)
+    line.run_until(lambda: panel.snapshot().head == 11)
+
+    assert "poke" not in {record["step"] for record in logged(caplog, "sent")}
+
+
 def test_at_four_blocks_a_second_a_demand_is_answered_within_the_grace(unfold, bare_net):
     net = bare_net.deploy(None, None, 0.25).add_panel(2, quorum=2)
     line, panel = unfold(net), net.contracts.panel

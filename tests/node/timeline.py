@@ -20,16 +20,20 @@ class Timeline(ExitStack):
         self.net, self.time = net, float(net.now() + 1)
         self.bus = MemoryBus()
         self.base_fee = GWEI
+        self.is_halted = False
+        self.only_on_traffic = False
         self.proxies = {}
         self._due = {}
         self._next_block = self.time
         net.mine_by_hand()
         net.rpc("anvil_autoImpersonateAccount", True)
 
-    def start(self, account="node", **policy):
-        proxy = self.enter_context(Proxy(self.net.url))
+    def start(self, account="node", spares=(), **policy):
+        """`spares` are proxies to use after the node's own."""
+        proxy = self.add_proxy()
+        urls = [proxy.url, *(spare.url for spare in spares)]
         node = build_node(
-            Chain(ClockedTransport(proxy.url, self)),
+            Chain(ClockedTransport(urls, self, self.net.deployment.block_time)),
             self.net.deployment,
             self.net.account(account).key,
             Policy(**{"censorship_cost": 1000 * ETHER} | policy),
@@ -37,6 +41,9 @@ class Timeline(ExitStack):
         )
         self.proxies[node], self._due[node] = proxy, self.time + 0.7 * len(self._due)
         return node
+
+    def add_proxy(self):
+        return self.enter_context(Proxy(self.net.url))
 
     def stop(self, node):
         del self._due[node]
@@ -96,9 +103,11 @@ class Timeline(ExitStack):
         rates += [(len(proxy.traffic) - n) / (self.time - start) for proxy, n in before.items()]
 
     def _mine(self):
-        self.net.rpc("anvil_setNextBlockBaseFeePerGas", hex(self.base_fee))
-        self.net.mine(at=int(self.time))
         self._next_block += self.net.deployment.block_time
+        is_idle = self.only_on_traffic and not int(self.net.rpc("txpool_status")["pending"], 16)
+        if not (self.is_halted or is_idle):
+            self.net.rpc("anvil_setNextBlockBaseFeePerGas", hex(self.base_fee))
+            self.net.mine(at=int(self.time))
 
     def _wake(self, node):
         node._setup.alarm.clear()
@@ -106,6 +115,10 @@ class Timeline(ExitStack):
             self._due[node] = self.time + node.wake()
         except RpcError:
             self._due[node] = self.time + _RETRY_SECONDS
+
+
+def gauge(node, name):
+    return next(each.level for each in node.vitals.gauges if each.name == name)
 
 
 def logged(caplog, event):

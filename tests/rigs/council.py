@@ -32,9 +32,13 @@ def _chains(seed, linker):
 class ClockedTransport(HttpTransport):
     """Its clock is the `time` of its owner."""
 
-    def __init__(self, url, owner):
-        super().__init__([url], timeout=120)
+    def __init__(self, urls, owner, block_time=BLOCK_TIME):
+        super().__init__(urls, timeout=120, block_time=block_time)
         self._owner = owner
+        self.clock_error = 0
+
+    def wall_clock(self):
+        return self._owner.time + self.clock_error
 
     def monotonic(self):
         return self._owner.time
@@ -107,7 +111,7 @@ class Council:
         own = self.accounts[member]
         policy = Policy(panel=True, standby_for=account and own.address, **policy)
         node = build_node(
-            Chain(ClockedTransport(self.proxy.url, self)),
+            Chain(ClockedTransport([self.proxy.url], self)),
             replace(self.net.deployment, coordinator=None),
             self.net.account(account).key if account else own.key,
             policy,

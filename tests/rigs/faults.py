@@ -84,6 +84,42 @@ def frozen(height):
     return fault
 
 
+def lagging(blocks):
+    """A node that follows the chain that many blocks late. It still passes transactions on."""
+
+    def fault(call, forward):
+        if call.method == SEND:
+            return forward(call)
+        head = int(forward(Call("eth_blockNumber", []))["result"], 16)
+        return frozen(max(head - blocks, 0))(call, forward)
+
+    return fault
+
+
+def ignoring_blocks(call, forward):
+    """Answers for the latest state, whichever block is asked for."""
+    if call.method not in (*_PINNED, "eth_getCode"):
+        return forward(call)
+    return forward(Call(call.method, [call.params[0], "latest"]))
+
+
+def ahead(blocks, seconds=0):
+    """Gives its head a later number and time, and the latest state for blocks that do not exist."""
+
+    def relabel(block):
+        number, time = int(block["number"], 16) + blocks, int(block["timestamp"], 16) + seconds
+        return block | {"number": hex(number), "timestamp": hex(time)}
+
+    def fault(call, forward):
+        if call.method == "eth_getBlockByNumber":
+            tag = "latest" if call.is_poll else hex(max(int(call.params[0], 16) - blocks, 0))
+            return _amend(forward(Call(call.method, [tag, False])), relabel)
+        reply = forward(call)
+        return reply if "result" in reply else ignoring_blocks(call, forward)
+
+    return fault
+
+
 def has_logs(call):
     return call.method in ("eth_getLogs", "eth_getTransactionReceipt")
 

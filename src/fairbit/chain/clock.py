@@ -18,6 +18,8 @@ class Moment:
     """Whether the head was seen to arrive. If not, it may be of any age."""
     unwatched: float = 0.0
     """The seconds between the last sight of the previous head and the first of this one."""
+    unseen: float = 0.0
+    """The seconds since the chain was last looked at."""
 
     @property
     def estimate(self) -> int:
@@ -25,8 +27,9 @@ class Moment:
         return self.head.timestamp + int(self.quiet)
 
     def is_stalled(self, patience: float) -> bool:
-        """Whether a block is overdue, as it is on a chain that makes them only for traffic."""
-        return self.quiet >= min(2 * self.interval, patience)
+        """Whether a block is overdue, as it is on a chain that makes them only for traffic.
+        Time in which nobody looked does not count."""
+        return self.quiet - self.unseen >= min(2 * self.interval, patience)
 
     def needs_block(self, after: int, patience: float) -> bool:
         """Whether to cause a block, in order to see the chain at a time later than `after`."""
@@ -60,4 +63,5 @@ class Clock:
         """The moment, going by the head that was last observed."""
         assert self._head is not None
         interval = median(self._gaps) if len(self._gaps) >= 3 else self._block_time
-        return Moment(self._head, now - self._seen_at, interval, self._witnessed, self._unwatched)
+        quiet, unseen = now - self._seen_at, now - self._observed_at
+        return Moment(self._head, quiet, interval, self._witnessed, self._unwatched, unseen)

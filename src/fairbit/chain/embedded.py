@@ -50,6 +50,15 @@ class EmbeddedChain:
     def each(self) -> list["EmbeddedChain"]:
         return [self]
 
+    def past(self) -> "EmbeddedChain":
+        return self
+
+    def faults(self) -> dict[str, str]:
+        return {}
+
+    def wall_clock(self) -> float:
+        return self.monotonic()
+
     def rotate(self) -> None:
         """There is only one endpoint."""
 

@@ -25,6 +25,16 @@ class Cause(Enum):
     OTHER = auto()
 
 
+# From a backend behind a balancer that has not yet seen the block.
+_LAG_TEXTS = (
+    "header not found",
+    "unknown block",
+    "block not found",
+    "blockoutofrange",
+    "request beyond head block",
+    "block requested not found",
+    "block range extends beyond current head block",
+)
 # Error codes are ignored: one code can mean a range, a rate, a batch size or a gas cap.
 _TEXTS = {
     Cause.REVERTED: ("revert",),
@@ -46,6 +56,7 @@ _TEXTS = {
         "priority fee below minimum",
         "transaction fee too low",
         "existing transaction had higher priority",
+        "another transaction has higher priority",
     ),
     Cause.TOO_DEAR: ("exceeds the configured cap", "transaction fee cap exceeded"),
     Cause.PRUNED: ("pruned history unavailable",),
@@ -54,6 +65,7 @@ _TEXTS = {
         "insufficientfunds",
         "cost exceeds account balance",
         "have enough funds",
+        "signer had insufficient balance",
     ),
     Cause.OUT_OF_QUOTA: ("capacity limit exceeded",),
     Cause.TRY_LATER: (
@@ -64,13 +76,11 @@ _TEXTS = {
         "indexing is in progress",
         "txpool is full",
         "sequencer temporarily not available",
-        # A backend behind a balancer that has not yet seen the block.
-        "header not found",
-        "unknown block",
-        "block not found",
-        "blockoutofrange",
-        "request beyond head block",
-        "block requested not found",
+        "request timed out",
+        "transaction pool is full",
+        "transaction pool is not ready",
+        "overloaded, try again later",
+        *_LAG_TEXTS,
     ),
 }
 
@@ -97,6 +107,11 @@ class RpcError(FairbitError):
     def __init__(self, message: str, cause: Cause = Cause.OTHER) -> None:
         super().__init__(message)
         self.cause = cause
+
+    @property
+    def is_lag(self) -> bool:
+        """Whether the endpoint says that it has not yet seen the block that was asked for."""
+        return self.cause is Cause.TRY_LATER and any(t in str(self).lower() for t in _LAG_TEXTS)
 
 
 class Reverted(RpcError):

@@ -15,6 +15,9 @@ from fairbit.chain.transport import malformed, to_int
 # The ranges that providers are known to allow. An error's own suggestion is not to be trusted.
 _SPANS = (10_000, 1_000, 100, 10, 5, 1)
 _NARROW = 5
+# A refusal may have been a passing one, so a wider range is tried again after so many pages.
+_PAGES_BEFORE_WIDENING = 8
+_LAG_TRIES, _LAG_SECONDS = 8, 10
 _REMEMBERED_BLOCKS = 50_000
 _LEAST_STEP = 8
 T = TypeVar("T")
@@ -38,6 +41,8 @@ class History:
     def __init__(self, chain: Chain, times: dict[int, int] | None = None) -> None:
         self.chain = chain
         self._span = _SPANS[0]
+        self._pages_read = 0
+        self._widens_at = 0
         self._times = {} if times is None else times
 
     def sources(self) -> Iterator["History"]:
@@ -91,9 +96,9 @@ class History:
             width = min(span, last - first + 1)
             start = last - width + 1 if backwards else first
             try:
-                page = self.chain.logs(address, topics, start, start + width - 1)
+                page = self._logs(address, topics, start, start + width - 1)
             except RpcError as error:
-                if error.cause is Cause.PRUNED and not backwards:
+                if error.is_lag or (error.cause is Cause.PRUNED and not backwards):
                     raise
                 # Some providers refuse a range in words that sound like a passing fault.
                 widest = width - 1 if is_lasting(error) else min(width - 1, _NARROW)
@@ -101,11 +106,27 @@ class History:
                     raise
                 span = next(smaller for smaller in _SPANS if smaller <= widest)
                 is_limit = error.cause is not Cause.PRUNED
+                self._widens_at = 4 * self._pages_read + _PAGES_BEFORE_WIDENING
                 continue
             if is_limit:
+                self._pages_read += 1
+                if self._pages_read >= self._widens_at:
+                    span = min((wider for wider in _SPANS if wider > span), default=span)
                 self._span = span
             first, last = (first, last - width) if backwards else (first + width, last)
             yield page
+
+    def _logs(self, address: str, topics: list[Any], first: int, last: int) -> list[Log]:
+        """Waits a little for a backend that has not yet seen the last block."""
+        timer, tries = self.chain.transport, 0
+        give_up = timer.monotonic() + _LAG_SECONDS
+        while True:
+            try:
+                return self.chain.logs(address, topics, first, last)
+            except RpcError as error:
+                tries += 1
+                if not error.is_lag or tries == _LAG_TRIES or timer.monotonic() > give_up:
+                    raise
 
     def _search(self, timestamp: int, head: Block) -> tuple[int, bool]:
         gone = set()

@@ -12,7 +12,9 @@ from eth_utils.address import to_checksum_address
 
 from fairbit.chain.failures import Cause, Reverted, RpcError
 from fairbit.chain.recency import Recency
-from fairbit.chain.transport import HttpTransport, Transport, malformed, to_bytes, to_int
+from fairbit.chain.replies import Block as Block
+from fairbit.chain.replies import malformed, to_block, to_bytes, to_int
+from fairbit.chain.transport import USUAL_BLOCK_TIME, HttpTransport, Transport
 
 _REMEMBERED_RECEIPTS = 8
 # Hardhat 2 seeks an estimate up to its block's gas limit, and trips over EIP-7825's cap on the way.
@@ -20,17 +22,6 @@ _OVER_THE_CAP = re.compile(
     r"gas limit.*(?:greater than the cap|exceeds transaction gas cap)\D*(\d+)"
 )
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Block:
-    number: int
-    hash: bytes
-    parent_hash: bytes
-    timestamp: int
-    gas_limit: int
-    base_fee: int | None
-    """None on a chain without EIP-1559."""
 
 
 @dataclass(frozen=True, repr=False)  # the data may hold a secret
@@ -85,8 +76,18 @@ class Chain:
         self._writes: deque[tuple[str, int, Receipt]] = deque(maxlen=_REMEMBERED_RECEIPTS)
 
     @classmethod
-    def connect(cls, urls: str | Sequence[str], chain_id: int | None = None) -> "Chain":
-        return cls(HttpTransport([urls] if isinstance(urls, str) else urls, chain_id))
+    def connect(
+        cls,
+        urls: str | Sequence[str],
+        chain_id: int | None = None,
+        block_time: float = USUAL_BLOCK_TIME,
+    ) -> "Chain":
+        endpoints = [urls] if isinstance(urls, str) else urls
+        return cls(HttpTransport(endpoints, chain_id, block_time=block_time))
+
+    def past(self) -> "Chain":
+        """For the state of blocks before the head, which some endpoints give wrongly."""
+        return Chain(self.transport.past())
 
     @cached_property
     def id(self) -> int:
@@ -104,16 +105,7 @@ class Chain:
             self._recency.note_write(receipt.hash, receipt.block_number)
 
     def block(self, number: int | None = None) -> Block:
-        raw = self._block(number)
-        base_fee = raw.get("baseFeePerGas")
-        return Block(
-            number=to_int(raw.get("number")),
-            hash=to_bytes(raw.get("hash")),
-            parent_hash=to_bytes(raw.get("parentHash")),
-            timestamp=to_int(raw.get("timestamp")),
-            gas_limit=to_int(raw.get("gasLimit")),
-            base_fee=None if base_fee is None else to_int(base_fee),
-        )
+        return to_block(self._block(number))
 
     def descends(self, head: Block, ancestor: Block) -> bool:
         """Whether `ancestor` is `head` or one of the blocks that it is built on."""

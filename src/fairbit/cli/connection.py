@@ -38,7 +38,8 @@ class Connection:
         """For a server, whose reads must never wait."""
         endpoints = options.urls(self.rpc)
         deployment = options.load_deployment(self.deployment_file)
-        return Contracts(Chain.connect(endpoints, deployment.chain_id), deployment)
+        chain = Chain.connect(endpoints, deployment.chain_id, deployment.block_time)
+        return Contracts(chain, deployment)
 
     @property
     def service(self) -> Service:

@@ -40,6 +40,7 @@ class GeneratorRun:
         policy = Policy(
             serve=frozenset({contracts.coordinator.address}),
             takes_turns=False,
+            tests_chain=False,
             censorship_cost=FUNDS,
             max_lock=365 * 86400,
         )

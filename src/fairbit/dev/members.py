@@ -52,7 +52,7 @@ def _panel_node(contracts: Contracts, key: Key, bus: MemoryBus) -> Node:
     setup = Setup(
         chain=contracts.chain,
         deployment=contracts.deployment,
-        policy=Policy(panel=True, takes_turns=False),
+        policy=Policy(panel=True, takes_turns=False, tests_chain=False),
         address=key.address,
         seed=seed_of(key),
         totals=Totals(contracts.chain.transport.monotonic),

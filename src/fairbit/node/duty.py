@@ -74,6 +74,10 @@ class Standing:
     pace: Pace = Pace.IDLE
     holding: bool = False
     """Whether to exit now could cost a deposit."""
+    is_at_risk: bool = False
+    """Whether to lose sight of the chain could cost a deposit or a stake."""
+    confirmations: float = float("inf")
+    """The deepest reorg that its secrets are safe from."""
     held: Mapping[str, int] = field(default_factory=dict)
     """What it is known to hold, counted by kind."""
     exposure: int = 0
@@ -116,4 +120,5 @@ class Duty(ABC):
 
     @abstractmethod
     def note_mined(self, nonce: int, receipt: Receipt) -> int:
-        """Sees each transaction of this process, and returns the wei that it earned this duty."""
+        """Sees each transaction of this process. Returns the wei that it earned this duty, which
+        the duty itself adds to the totals."""

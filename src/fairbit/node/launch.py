@@ -10,7 +10,7 @@ from fairbit.bindings.generator import GeneratorContract
 from fairbit.chain.failures import Cause, RpcError
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
-from fairbit.chain.transport import HttpTransport, WrongChain
+from fairbit.chain.transport import HttpTransport, Unsound, WrongChain
 from fairbit.deployment.checked import Contracts
 from fairbit.deployment.file import Deployment
 from fairbit.errors import FairbitError
@@ -39,7 +39,9 @@ class Launch:
     ) -> None:
         """An endpoint of another chain is a mistake to fix. One that is down may come back."""
         timeout = settings.rpc_timeout or min(max(deployment.block_time / 2, 2), 10)
-        transport = HttpTransport(urls, deployment.chain_id, timeout)
+        transport = HttpTransport(
+            urls, deployment.chain_id, timeout, block_time=deployment.block_time
+        )
         survey = transport.survey()
         for _, error in survey:
             if isinstance(error, WrongChain):
@@ -47,6 +49,8 @@ class Launch:
         self._endpoints = [
             Finding(f"endpoint {name}", not e, str(e or "answers")) for name, e in survey
         ]
+        self._down = [e for _, e in survey if e is not None and not isinstance(e, Unsound)]
+        self._lacks_past = transport.lacks_past
         self._chain = Chain(transport)
         self._deployment = deployment
         self._settings = settings
@@ -80,9 +84,8 @@ class Launch:
             chain=self._deployment.chain_id,
             dry_run=dry_run,
         )
-        for finding in self._endpoints:
-            if not finding.ok:
-                warn("endpoint_down", error=finding.detail)
+        for error in self._down:
+            warn("endpoint_down", error=str(error))
         if not settings.policy.panel:
             for finding in inspect_absence(self._contracts, self._key.address):
                 warn("seat_unattended", error=finding.detail)
@@ -111,7 +114,7 @@ class Launch:
     def _start(self, seed: bytes, dry_run: bool) -> Node:
         """Only what is certainly wrong stops a node from starting: it may have seats to reveal."""
         chain, deployment, key = self._chain, self._deployment, self._key
-        tries = _STARTING_ROUNDS if any(finding.ok for finding in self._endpoints) else 2
+        tries = _STARTING_ROUNDS if len(self._down) < len(self._endpoints) else 2
         while True:
             try:
                 GeneratorContract(chain, deployment.generator).check_code()
@@ -120,6 +123,9 @@ class Launch:
                         f"the account {key.address} has no funds: send it some for gas"
                     )
                 policy = self._settings.policy
+                if policy.panel and self._lacks_past and self._contracts.panel.terms.confirmations:
+                    leave = "or give up the seat with `fairbit panel leave`"
+                    raise FairbitError(f"{self._endpoints[0].detail}, {leave}")
                 return build_node(
                     chain, deployment, key, policy, seed=seed, dry_run=dry_run, bus=self._bus
                 )

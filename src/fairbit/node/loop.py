@@ -14,9 +14,10 @@ from fairbit.errors import describe_unexpected
 from fairbit.node.duty import Cycle, Duty, Gauge, Pace, Setup, Standing
 from fairbit.node.heads import Heads, choose_pause, least_pause
 from fairbit.node.log import log, warn
-from fairbit.node.sending.job import Job
+from fairbit.node.sending.job import Job, poke
 from fairbit.node.sending.market import Market
 from fairbit.node.sending.outbox import Outbox
+from fairbit.node.watch import Watch
 
 _FIRST_RETRY_SECONDS = 0.1
 _LONGEST_PATIENCE = 900.0
@@ -35,6 +36,8 @@ class Vitals:
     balance: int | None
     gauges: tuple[Gauge, ...]
     held: Mapping[str, int] = field(default_factory=dict)
+    danger: str | None = None
+    """Why the node may be missing what a deposit or a stake depends on."""
 
 
 class Node:
@@ -51,6 +54,7 @@ class Node:
         self._block_time = setup.deployment.block_time
         self._duties = duties
         self._heads = Heads(setup.chain, self._block_time)
+        self._watch = Watch(setup)
         self._meter = Meter(setup.chain, key.address)
         self._outbox = Outbox(setup.chain, key)
         self._moment: Moment | None = None
@@ -104,8 +108,8 @@ class Node:
         """
         try:
             moment, reorged = self._heads.poll()
-            if reorged:
-                warn("reorg", block=moment.head.number)
+            if reorged or self._heads.replaced:
+                self._watch.note_reorg(moment.head, self._heads.replaced, self._standings(moment))
                 self._outbox.note_reorg()
                 for duty in self._duties:
                     duty.note_reorg(moment.head)
@@ -146,12 +150,16 @@ class Node:
             raise next(iter(failures.values()))
 
         standings = self._standings(moment)
+        is_at_risk = any(standing.is_at_risk for standing in standings)
+        if self._watch.needs_block(moment, is_at_risk, bool(self._outbox.in_flight)):
+            self._send([poke(self.address)], cycle)
         self._longest_pause = min((s.longest_pause for s in standings), default=math.inf)
         self.vitals = Vitals(
             at=self._chain.transport.monotonic(),
             block=moment.head.number,
-            balance=self._market.balance if self._market else None,
-            gauges=tuple(gauge for standing in standings for gauge in standing.gauges),
+            balance=self._watch.balance(moment, self._market),
+            gauges=(*self._watch.gauges, *(g for standing in standings for g in standing.gauges)),
+            danger=self._watch.trouble if is_at_risk else None,
             held={name: n for standing in standings for name, n in standing.held.items()},
         )
         return self._pause(moment, standings)
@@ -177,8 +185,10 @@ class Node:
         standings = self._standings(moment)
         # Over a block, and short enough to try several times.
         patience = min(max(1.5 * moment.interval, 1.0), _LONGEST_PATIENCE)
-        patience = min([patience, *(standing.patience for standing in standings)])
-        self._outbox.expire(patience, head.timestamp)
+        patience = min(
+            [patience, self._watch.patience, *(standing.patience for standing in standings)]
+        )
+        self._outbox.expire(patience, head)
         owed = {step: work for standing in standings for step, work in standing.owed.items()}
         self._weigh_loss(self._market.balance + sum(standing.exposure for standing in standings))
         market = self._outbox.inform(self._market)
@@ -203,7 +213,7 @@ class Node:
         for nonce, job, receipt in receipts:
             earned = sum(duty.note_mined(nonce, receipt) for duty in self._duties)
             if receipt.succeeded:
-                self.totals.settle(job.contract, earned, receipt.cost)
+                self.totals.settle(job.contract, 0, receipt.cost)
             else:
                 self.totals.waste(job.contract, receipt.cost)
             report = log if receipt.succeeded else warn

@@ -1,5 +1,6 @@
 """Prometheus metrics and a health check, on a port that the operator asks for."""
 
+import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
@@ -11,7 +12,8 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
-from fairbit.errors import FairbitError
+from fairbit.errors import FairbitError, describe_unexpected
+from fairbit.node.log import warn
 from fairbit.node.loop import Node
 
 
@@ -28,13 +30,14 @@ class _NodeCollector(Collector):
             ("skipped", "Requests not joined", totals.skipped),
             ("forfeits", "Seats that missed their deadline", totals.forfeits),
             ("forfeited_wei", "Deposits lost", totals.forfeited),
+            ("deep_reorgs", "Reorgs deeper than the confirmations", totals.deep_reorgs),
         ):
             yield CounterMetricFamily(f"fairbit_{name}", meaning, total)
         if vitals is None:
             return
         for name, meaning, level in (
             *map(astuple, vitals.gauges),
-            ("balance_wei", "The balance when the node last had work", vitals.balance),
+            ("balance_wei", "The balance of the account that sends", vitals.balance),
             ("block", "The last block read", vitals.block),
             ("cycle_age_seconds", "Since a cycle last worked", time.monotonic() - vitals.at),
         ):
@@ -42,11 +45,21 @@ class _NodeCollector(Collector):
                 yield GaugeMetricFamily(f"fairbit_{name}", meaning, level)
 
 
+class _Server(ThreadingHTTPServer):
+    def handle_error(self, request: object, client_address: object) -> None:
+        """In place of a traceback, which would break a log of JSON lines. A scraper that hangs up
+        is not news."""
+        error = sys.exception()
+        if isinstance(error, Exception) and not isinstance(error, OSError):
+            warn("scrape_failed", error=describe_unexpected(error))
+
+
 @contextmanager
 def serving_metrics(node: Node, host: str, port: int, stale_after: float) -> Iterator[int]:
     """Serves `/metrics` and `/health`, and yields the port.
 
-    The node is healthy while a whole cycle has worked within `stale_after` seconds.
+    The node is healthy while a whole cycle has worked within `stale_after` seconds, unless
+    money is at risk on a chain that it cannot follow.
     """
     registry = CollectorRegistry()
     registry.register(_NodeCollector(node))
@@ -60,10 +73,10 @@ def serving_metrics(node: Node, host: str, port: int, stale_after: float) -> Ite
                 self._reply(200, generate_latest(registry), CONTENT_TYPE_LATEST)
             elif path not in ("/health", "/healthz"):
                 self._reply(404, b"try /metrics or /health\n")
-            elif vitals is not None and time.monotonic() - vitals.at <= stale_after:
-                self._reply(200, b"ok\n")
-            else:
+            elif vitals is None or time.monotonic() - vitals.at > stale_after:
                 self._reply(503, b"the work loop has not finished a cycle lately\n")
+            else:
+                self._reply(503 if vitals.danger else 200, f"{vitals.danger or 'ok'}\n".encode())
 
         def _reply(self, status: int, body: bytes, kind: str = "text/plain") -> None:
             self.send_response(status)
@@ -76,7 +89,7 @@ def serving_metrics(node: Node, host: str, port: int, stale_after: float) -> Ite
             """Scrapes are not news."""
 
     try:
-        server = ThreadingHTTPServer((host, port), Handler)
+        server = _Server((host, port), Handler)
     except OSError as error:
         raise FairbitError(
             f"cannot serve metrics on {host}:{port}: {error.strerror}; try another port"

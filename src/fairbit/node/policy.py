@@ -33,6 +33,8 @@ class Policy:
     panel_stay: bool = False
     takes_turns: bool = True
     """Not a setting. The nodes of `fairbit dev` run one after another, so they cannot race."""
+    tests_chain: bool = True
+    """Not a setting. The nodes of `fairbit dev` leave an idle chain idle."""
 
     def daily_loss_cap(self, funds: int) -> int:
         return funds // _LOSS_PARTS if self.max_daily_loss is None else self.max_daily_loss

@@ -21,6 +21,7 @@ class Totals:
         self.forfeited = 0
         self.earned = 0
         self.gas_spent = 0
+        self.deep_reorgs = 0
         self._trading: _Ledger = Counter()
         self._forfeiting: _Ledger = Counter()
         self._wasting: _Ledger = Counter()
@@ -47,6 +48,10 @@ class Totals:
         """Forfeits and reverts, which no earnings excuse, and other gas beyond earnings."""
         trading = max(self._last_day(self._trading, contract), 0)
         return self.daily_fines(contract) + self._last_day(self._wasting, contract) + trading
+
+    def daily_profit(self, contract: str) -> int:
+        ledgers = (self._trading, self._wasting, self._forfeiting)
+        return -sum(self._last_day(ledger, contract) for ledger in ledgers)
 
     def daily_fines(self, contract: str | None = None) -> int:
         """Forfeits and late fees. No stranger can cause these while the node does its work."""

@@ -8,6 +8,7 @@ from fairbit.node.panel.upkeep import usual_stake
 from fairbit.protocol import request_words
 from fairbit.protocol.panel.members import Seating
 from fairbit.protocol.panel.terms import FEW_WORDS
+from tests.node.timeline import logged
 from tests.rigs.council import BLOCK_TIME
 from tests.rigs.testnet import ETHER
 
@@ -192,11 +193,28 @@ def test_a_callback_that_was_set_aside_is_made(council):
     assert len(council.events("CallbackSetAside")) == 1
 
 
-def test_a_member_with_another_seed_starts_a_chain_of_its_own(convene):
+def test_a_member_with_another_seed_starts_a_chain_of_its_own(convene, caplog):
     council = convene(honest=2)
     council.start(2, seed=b"another")
     council.run_until(lambda: council.state().seats[2].epoch == 2)
     assert council.answered(council.request()) is RoundStatus.SUCCESS
+    assert (len(logged(caplog, "new_seed")), logged(caplog, "wrong_seed")) == (1, [])
+
+
+def test_a_member_is_told_when_a_queued_request_needs_its_old_seed(convene, caplog):
+    council = convene(honest=2)
+    council.request()
+    council.start(2, seed=b"another")
+    council.step(2)
+    assert "restart with that seed" in logged(caplog, "wrong_seed")[0]["remedy"]
+
+
+def test_a_member_that_holds_every_opening_and_cannot_deliver_posts_its_own(council):
+    for node in council.nodes.values():
+        node._duties[1]._jobs.for_round = lambda plan, view: ()
+    council.request()
+    council.run_until(lambda: not council.state().awaited)
+    assert council.events("Demanded") == []
 
 
 def test_on_an_idle_chain_members_cause_the_blocks(council):

@@ -68,13 +68,19 @@ def test_the_check_says_what_can_be_lost_and_what_is_wrong(net, broker):
     assert "more, to stake" in check().err
 
 
-def test_a_key_that_holds_a_seat_fails_the_check_without_the_flag_or_with_another_seed(council):
+def test_a_key_that_holds_a_seat_fails_the_check_without_the_flag_or_the_seed_that_it_needs(
+    council,
+):
     def check(*flags, env=None):
         return council.net.run("node", "--check", *flags, account="member 0", env=env)
 
     assert check("--panel").code == 0
     assert "add --panel" in check().err
-    assert "another seed" in check("--panel", env={"FAIRBIT_SEED": "11" * 32}).err
+    new_seed = {"FAIRBIT_SEED": "11" * 32}
+    unneeded = check("--panel", env=new_seed)
+    assert (unneeded.code, "starts a new chain" in unneeded.out) == (0, True)
+    council.request()
+    assert "queued requests need secrets from another seed" in check("--panel", env=new_seed).err
 
 
 def test_a_dry_run_stakes_nothing(net):

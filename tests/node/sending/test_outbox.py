@@ -8,7 +8,6 @@ from fairbit.chain.failures import Cause, Reverted, RpcError, classify, stated_f
 from fairbit.chain.fees import TRANSACTION
 from fairbit.chain.rpc import Call, Receipt
 from fairbit.node.seats.plan import CLAIM, REGISTER, REVEAL
-from fairbit.node.sending.bidding import ceiling
 from fairbit.node.sending.job import Job
 from fairbit.node.sending.outbox import Outbox
 from tests.node.fakes import FakeChain
@@ -17,6 +16,8 @@ from tests.rigs import proxy
 from tests.rigs.testnet import Account
 
 WORK = TRANSACTION + reveal_work(1)
+HEAD = view().moment.head
+NEXT = replace(HEAD, number=HEAD.number + 1, hash=b"next", timestamp=HEAD.timestamp + 12)
 
 
 def job(step, id=1, value=0):
@@ -44,11 +45,11 @@ def test_an_overdue_transaction_gives_its_nonce_to_a_reveal_that_waited_behind_i
     outbox.send(job(REGISTER), view())
     chain.time = 18
     outbox.send(job(REVEAL, 2), view())
-    outbox.expire(18)
+    outbox.expire(18, NEXT)
     assert outbox.in_flight == {(REGISTER, 1), (REVEAL, 2)}
 
     chain.time = 19
-    outbox.expire(18)
+    outbox.expire(18, NEXT)
     assert not outbox.in_flight
     outbox.send(job(REVEAL, 2), view())
 
@@ -56,6 +57,16 @@ def test_an_overdue_transaction_gives_its_nonce_to_a_reveal_that_waited_behind_i
     assert [transaction.nonce for transaction in sent(chain)] == [7, 8, 7]
     assert reveal.tip > stuck.tip * 1.1
     assert reveal.cap > stuck.cap * 1.1
+
+
+def test_while_no_block_comes_the_same_transaction_is_offered_again(chain, outbox):
+    outbox.send(job(REVEAL), view())
+    for _ in range(3):
+        chain.time += 19
+        outbox.expire(18, HEAD)
+
+    assert outbox.in_flight == {(REVEAL, 1)}
+    assert chain.broadcasts == chain.broadcasts[:1] * 4
 
 
 def test_after_a_reorg_it_starts_again_from_the_mined_nonce(chain, outbox):
@@ -111,7 +122,7 @@ def test_the_receipt_of_an_old_version_whose_send_failed_is_found_when_it_comes(
     chain.refusals.append(RpcError("", Cause.TRY_LATER))
     assert not outbox.send(job(REVEAL), view())
     chain.time = 19
-    outbox.expire(18)
+    outbox.expire(18, NEXT)
     outbox.send(job(REVEAL), view())
     outbox.advance(8)
 
@@ -135,6 +146,12 @@ def test_the_receipt_of_an_old_version_whose_send_failed_is_found_when_it_comes(
         ("Block requested not found", False),
         ("sequencer temporarily not available", False),
         ("txpool is full", False),
+        ("Another transaction has higher priority", True),
+        ("Transaction pool is full", False),
+        ("Transaction pool is not ready", False),
+        ("overloaded, try again later", False),
+        ("request timed out", False),
+        ("Signer had insufficient balance", False),
         ("nonce too low", False),
         ("Monthly capacity limit exceeded", False),
     ],
@@ -145,18 +162,9 @@ def test_a_bid_rises_only_after_a_refusal_that_blames_its_price(chain, outbox, t
     for _ in range(3):
         outbox.send(job(REVEAL), view())
         chain.time += 19
-        outbox.expire(18, 1000 + int(chain.time))
+        outbox.expire(18, NEXT)
 
     assert (sent(chain)[-1].tip > TARIFF.tip) == rises
-
-
-def test_a_chain_that_halts_does_not_drive_a_reveal_up(chain, outbox):
-    for _ in range(50):
-        outbox.send(replace(job(REVEAL), urgency=0.9, deadline=2000), view())
-        chain.time += 19
-        outbox.expire(18, 1000)
-
-    assert sent(chain)[-1].cap <= ceiling(job(CLAIM), TARIFF)
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ from fairbit.node.delivery.failures import Failures
 from fairbit.node.delivery.plan import CARRY, DELIVER
 from fairbit.node.duty import Cycle, Duty, Pace, Setup, Standing
 from fairbit.node.log import log, warn
+from fairbit.node.profit import Profit
 from fairbit.node.seats.duty import Seats
 from fairbit.node.seats.risk import Budget
 from fairbit.node.seats.view import View
@@ -36,6 +37,10 @@ _REMEMBERED_SEATS = 4096
 _LONGEST_REST = 3600.0
 # A delivery that lands and moves nothing would otherwise be paid for again and again.
 _MOST_TRIES = 4
+_LOSS_REMEDY = (
+    "carrying rounds over, retries and lost races earn nothing, and a coordinator in --serve is"
+    " delivered even for less than the gas price"
+)
 
 
 @dataclass
@@ -67,6 +72,8 @@ class Delivery(Duty):
         self._sender = setup.address
         self._payee = setup.payee
         self._estimator = Estimator(setup.chain, setup.address)
+        self._totals = setup.totals
+        self._profit = Profit(setup, "delivery", self._coordinator.address)
         self._failures = Failures(self._coordinator)
         self._retries = Retries(self._coordinator, setup.address, setup.policy)
         self._watches: dict[int, _Watch] = {}
@@ -79,6 +86,7 @@ class Delivery(Duty):
     def pursue(self, cycle: Cycle) -> Iterable[Job]:
         if cycle.stopping or not self._check_coordinator():
             return
+        self._profit.review(_LOSS_REMEDY)
         if rounds := self._look(cycle):
             yield from self._jobs(rounds, self._view(cycle))
         self._retries.watch(self._failures.suspects(cycle.moment.head.number))
@@ -89,7 +97,7 @@ class Delivery(Duty):
     def standing(self, moment: Moment) -> Standing:
         now = self._timer.monotonic()
         busy = any(watch.resting_until <= now for watch in self._watches.values())
-        return Standing(Pace.BUSY if busy else Pace.IDLE)
+        return Standing(Pace.BUSY if busy else Pace.IDLE, gauges=(self._profit.gauge,))
 
     def note_reorg(self, head: Block) -> None:
         self._has_news = True
@@ -105,7 +113,9 @@ class Delivery(Duty):
             self._seats[event["id"]] = event["seat"]
             if len(self._seats) > _REMEMBERED_SEATS:
                 self._seats.popitem(last=False)
-        return sum(event["amount"] for event in self._coordinator.events("BountyPaid", logs))
+        earned = sum(int(event["amount"]) for event in self._coordinator.events("BountyPaid", logs))
+        self._totals.settle(self._coordinator.address, earned, 0)
+        return earned
 
     def _note_requests(self, positions: Iterable[Position]) -> None:
         """A round shows first as a generator request, so an idle node need not poll for any."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from fairbit.bindings.panel import PanelContract, Snapshot
 from fairbit.bindings.panel_gas import post_work
@@ -22,12 +23,18 @@ from fairbit.node.panel.secrets import Chains
 from fairbit.node.panel.tenure import Tenure
 from fairbit.node.panel.timers import RoundTimers
 from fairbit.node.panel.view import View
+from fairbit.node.profit import Profit
 from fairbit.node.sending.job import Job, poke
 from fairbit.node.sending.market import Market
 from fairbit.node.sending.retries import Retries
 
 # Openings are sent again after this part of a block, until they land.
 _REPEAT_PART = 0.3
+_PAYING_EVENTS = ("RandomWordsFulfilled", "CallbackSetAside")
+_LOSS_REMEDY = (
+    "--check says how much of a delivery's gas the panel repays today. Posts, demands, lost races"
+    " and late fees also cost more than they earn"
+)
 
 
 def member_of(panel: PanelContract, address: str) -> int:
@@ -43,16 +50,18 @@ class Membership(Duty):
     def __init__(self, setup: Setup, bus: Bus | None) -> None:
         self._setup = setup
         self._panel = panel = Contracts(setup.chain, setup.deployment).panel
+        self._past = PanelContract(setup.chain.past(), panel.address)
         self._member = member_of(panel, setup.participant)
         self._is_standby = setup.policy.standby_for is not None
         self._timer = setup.chain.transport
         linkers = [panel.linker(member) for member in range(len(panel.terms.members))]
         self._chains = Chains(setup.seed, linkers[self._member])
         self._pool = Pool(linkers)
-        self._tenure = Tenure(setup, panel.address, self._chains)
+        self._tenure = Tenure(setup, panel.address, self._member, self._chains)
         self._jobs = Jobs(panel, self._pool, self._chains, setup)
         self._retries = Retries(panel, setup.address, setup.policy)
         self._leftovers = Leftovers(panel, self._member, setup.policy, self._retries)
+        self._profit = Profit(setup, "panel", panel.address)
         self._subject = subject_of(setup.chain.id, panel.address)
         self._bus = bus
 
@@ -89,6 +98,7 @@ class Membership(Duty):
         is_demanded = bool(unopened and state.demanded_at and not state.absent)
         stays = self._is_standby or self._setup.policy.panel_stay
         brokers = self._bus.connected if self._bus else 0
+        gauges = panel_gauges(state, member, moment.estimate, brokers, self._leftovers.count)
         return Standing(
             pace=Pace.BUSY if state.in_play or self._leftovers.is_busy else Pace.IDLE,
             holding=is_demanded if stays else self._may_be_needed(state),
@@ -96,7 +106,9 @@ class Membership(Duty):
             owed={(plan.POST, member): post_work(unopened)} if unopened else {},
             patience=state.terms.grace / 3 if is_demanded else math.inf,
             longest_pause=state.terms.grace / 4,
-            gauges=panel_gauges(state, member, moment.estimate, brokers, self._leftovers.count),
+            is_at_risk=state.is_needed(member),
+            confirmations=state.terms.confirmations,
+            gauges=gauges if self._is_standby else (*gauges, self._profit.gauge),
         )
 
     def note_reorg(self, head: Block) -> None:
@@ -104,7 +116,8 @@ class Membership(Duty):
 
     def note_mined(self, nonce: int, receipt: Receipt) -> int:
         """Earnings are counted from the panel's state, since others' deliveries bring them too."""
-        return 0
+        has_delivered = any(self._panel.events(name, receipt.logs) for name in _PAYING_EVENTS)
+        return self._tenure.take_earned(receipt.block_number) if has_delivered else 0
 
     def _receive(self, message: bytes) -> bool:
         if is_news := self._pool.offer(message):
@@ -117,7 +130,7 @@ class Membership(Duty):
             self._state, self._deep = self._panel.snapshot(head.number), None
             self._read_at = head
             self._pool.anchor(self._state)
-            self._tenure.note(self._state.seats[self._member])
+            self._tenure.note(self._state, head.number)
         if self._deep is None and (self._state.in_play or cycle.stopping):
             self._deep = self._read_deep(self._state, head)
         return self._state
@@ -128,7 +141,7 @@ class Membership(Duty):
         if number == head.number:
             return state
         try:
-            return self._panel.snapshot(number)
+            return self._past.snapshot(number)
         except RpcError:
             if self._setup.chain.block(number).timestamp > self._panel.read("deployedAt"):
                 raise
@@ -191,6 +204,7 @@ class Membership(Duty):
 
     def _pursue(self, cycle: Cycle, state: Snapshot) -> Iterator[Job]:
         policy = self._setup.policy
+        self._profit.review(_LOSS_REMEDY)
         if state.in_play:
             view = self._view(cycle, state)
             yield from self._jobs.for_round(plan.decide(view, policy), view)
@@ -203,7 +217,7 @@ class Membership(Duty):
                 if (step.name, 0) not in view.in_flight:
                     if step.name == upkeep.JOIN and not self._setup.dry_run:
                         self._tenure.joining = view.seat.epoch + 1
-                    yield self._jobs.for_seat(step, view)
+                    yield replace(self._jobs.for_seat(step, view), is_upkeep=True)
         if not cycle.stopping:
             self._tell(obstacle or self._tenure.reason_to_stay_out())
             self._leftovers.look(state, cycle)

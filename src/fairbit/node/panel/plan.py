@@ -102,7 +102,11 @@ def _must_post(view: View, policy: Policy, ready: int) -> bool:
     if state.demanded_at:
         return True
     if view.is_overdue:
-        return ready < len(state.in_play)
+        # With every opening in hand it delivers instead, unless that has had a turn and not gone.
+        overdue_for = view.moment.estimate - state.overdue_after
+        has_gone = (DELIVER, state.head) in view.in_flight
+        is_stuck = not has_gone and min(overdue_for, view.complete_for) > view.turn_seconds
+        return ready < len(state.in_play) or is_stuck
     if ready:
         return False
     if policy.standby_for is not None:

@@ -2,17 +2,21 @@
 
 from fairbit.amounts import format_amount, format_seconds
 from fairbit.bindings.panel import PanelContract
+from fairbit.bindings.panel_gas import delivery_work
 from fairbit.chain.clock import Moment
-from fairbit.chain.fees import Meter
+from fairbit.chain.fees import Meter, Tariff
 from fairbit.deployment.checked import Contracts
 from fairbit.deployment.provenance import check_creation
 from fairbit.errors import FairbitError
 from fairbit.node.duty import Finding
 from fairbit.node.panel import upkeep
 from fairbit.node.panel.duty import member_of
-from fairbit.node.panel.secrets import Chains
+from fairbit.node.panel.secrets import NEW_SEED, OLD_SEED_NEEDED, STANDBY_SEED, Chains
 from fairbit.node.panel.view import View
 from fairbit.node.policy import Policy
+
+# A request's fee and its bounty's margin make up for about the rest.
+_LEAST_REPAID_PERCENT = 90
 
 
 def inspect_panel(contracts: Contracts, address: str, seed: bytes, policy: Policy) -> list[Finding]:
@@ -42,12 +46,11 @@ def inspect_panel(contracts: Contracts, address: str, seed: bytes, policy: Polic
             "panel", True, f"{panel.address}, member {member + 1} of {size}, {seat.seating.word}"
         ),
         _inspect_funds(view, policy),
+        _inspect_price(panel, view.tariff),
         Finding("panel risk", True, _describe_risk(panel)),
     ]
     if view.state.is_needed(member):
-        is_own = Chains(seed, panel.linker(member)).made(seat)
-        detail = "it made this seat's chain" if is_own else "this seat was taken with another seed"
-        findings.append(Finding("panel seed", is_own, detail))
+        findings.append(_inspect_seed(Chains(seed, panel.linker(member)), view, policy))
     return findings
 
 
@@ -62,6 +65,26 @@ def inspect_absence(contracts: Contracts, address: str) -> list[Finding]:
         return []
     detail = "this key holds a seat, which any request can cost its stake: add --panel, or leave"
     return [Finding("panel", False, detail)] * is_needed
+
+
+def _inspect_seed(chains: Chains, view: View, policy: Policy) -> Finding:
+    if not chains.can_serve(view.state):
+        return Finding("panel seed", False, OLD_SEED_NEEDED)
+    if chains.made(view.seat):
+        return Finding("panel seed", True, "it made this seat's chain")
+    is_standby = policy.standby_for is not None
+    return Finding("panel seed", not is_standby, STANDBY_SEED if is_standby else NEW_SEED)
+
+
+def _inspect_price(panel: PanelContract, tariff: Tariff) -> Finding:
+    """A panel repays the base fee and a tip that was fixed when it was deployed."""
+    work = delivery_work(len(panel.terms.members), 1)
+    repaid = tariff.gas(work) * panel.rates.price(tariff.base_fee or 0)
+    percent = 100 * repaid // max(tariff.cost(work), 1)
+    detail = f"at today's gas price the panel repays {percent}% of a delivery's gas"
+    if percent < _LEAST_REPAID_PERCENT:
+        detail += ": its tip is fixed, so only a new panel with a higher --tip would mend that"
+    return Finding("panel price", percent >= _LEAST_REPAID_PERCENT, detail)
 
 
 def _inspect_funds(view: View, policy: Policy) -> Finding:

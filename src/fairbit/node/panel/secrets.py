@@ -3,8 +3,19 @@
 import hmac
 from functools import lru_cache
 
-from fairbit.bindings.panel import Seat
+from fairbit.bindings.panel import Seat, Snapshot
 from fairbit.protocol.panel.links import LINK_BYTES, Linker, Opening
+from fairbit.protocol.panel.members import Seating
+
+OLD_SEED_NEEDED = (
+    "queued requests need secrets from another seed: restart with that seed, or the seat will be"
+    " forfeited"
+)
+NEW_SEED = (
+    "another seed made this seat's chain, so the node starts a new chain from this one. A request"
+    " that comes before that is mined needs the old seed"
+)
+STANDBY_SEED = "another seed made this seat's chain: give the standby its primary's seed"
 
 
 class Chains:
@@ -19,10 +30,21 @@ class Chains:
     def first_link(self, epoch: int, length: int) -> bytes:
         return self._links(epoch, length)[:LINK_BYTES]
 
-    def made(self, seat: Seat) -> bool:
-        """Whether the seat's newest chain is from this seed."""
-        chain = seat.epoch % 2
-        return self.openings(seat.epoch, seat.lengths[chain], seat.links[chain], 0) is not None
+    def made(self, seat: Seat, chain: int | None = None) -> bool:
+        """Whether that one of the seat's two chains, or else its newest, is from this seed."""
+        chain = seat.epoch % 2 if chain is None else chain
+        epoch, length = seat.epoch_of(chain), seat.lengths[chain]
+        return self.openings(epoch, length, seat.links[chain], 0) is not None
+
+    def can_serve(self, state: Snapshot) -> bool:
+        """False if a queued request is known to need a chain that another seed made."""
+        member = self._linker.member
+        seat = state.seats[member]
+        if member in state.awaited and not self.made(seat, state.chain_of(member)):
+            return False
+        end = state.tail if seat.seating is Seating.SEATED else seat.until
+        is_queued = state.is_needed(member) and end > max(seat.since, state.round_end)
+        return not is_queued or self.made(seat)
 
     def openings(self, epoch: int, length: int, link: bytes, count: int) -> list[Opening] | None:
         """The `count` that follow `link`, or None if this seed did not make it."""

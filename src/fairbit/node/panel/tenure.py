@@ -1,17 +1,21 @@
 """Follows one member's seat from block to block: what it gains and loses, and what it wants."""
 
-from fairbit.bindings.panel import Seat
+from collections import deque
+
+from fairbit.bindings.panel import Seat, Snapshot
 from fairbit.node.duty import Setup
 from fairbit.node.log import log, warn
-from fairbit.node.panel.secrets import Chains
+from fairbit.node.panel.secrets import NEW_SEED, OLD_SEED_NEEDED, STANDBY_SEED, Chains
 from fairbit.node.panel.upkeep import Wishes
 from fairbit.protocol.panel.members import Seating
 
 _DAY = 86400
+_REMEMBERED_LOOKS = 16
 
 
 class Tenure:
-    def __init__(self, setup: Setup, panel: str, chains: Chains) -> None:
+    def __init__(self, setup: Setup, panel: str, member: int, chains: Chains) -> None:
+        self._member = member
         self._setup = setup
         self._panel = panel
         self._chains = chains
@@ -21,10 +25,14 @@ class Tenure:
         self._forfeits: dict[int, float] = {}
         """When each epoch ended in one."""
         self._is_foreign = False
+        self._checked_round: int | None = None
+        self._earnings: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED_LOOKS)
+        """For each of the last few blocks that were read, what was earned since the one before."""
         self.joining: int | None = None
         """The epoch of a join that has been signed, and so may land at any time."""
 
-    def note(self, seat: Seat) -> None:
+    def note(self, state: Snapshot, block: int) -> None:
+        seat = state.seats[self._member]
         last, self._seat = self._seat, seat
         if self.joining is not None and seat.epoch >= self.joining:
             self.joining = None
@@ -34,7 +42,20 @@ class Tenure:
         elif is_new and seat.seating is not Seating.NEW:
             log("unseated", standing=seat.seating.word)
         if last is not None:
-            self._count(last, seat)
+            self._count(last, seat, block)
+        if state.in_play and state.round_start != self._checked_round:
+            self._checked_round = state.round_start
+            if not self._chains.can_serve(state):
+                warn("wrong_seed", epoch=seat.epoch, remedy=OLD_SEED_NEEDED)
+
+    def take_earned(self, block: int) -> int:
+        """What the member earned in that block, or between the two looks that it fell between.
+        Only the first of the member's transactions there is told it."""
+        for n, (seen_at, earned) in enumerate(self._earnings):
+            if seen_at >= block:
+                self._earnings[n] = seen_at, 0
+                return earned
+        return 0
 
     def wishes(self, stopping: bool) -> Wishes:
         policy = self._setup.policy
@@ -63,14 +84,17 @@ class Tenure:
         if self._first_seated is None:
             self._first_seated = seat.epoch
         self._is_foreign = not self._chains.made(seat)
-        if self._is_foreign:
-            warn("wrong_seed", epoch=seat.epoch, remedy="restart with the seed that took this seat")
+        if self._is_foreign and self._setup.policy.standby_for is not None:
+            warn("wrong_seed", epoch=seat.epoch, remedy=STANDBY_SEED)
+        elif self._is_foreign:
+            warn("new_seed", epoch=seat.epoch, reason=NEW_SEED)
         else:
             log("panel_seated", epoch=seat.epoch, stake=seat.stake)
 
-    def _count(self, last: Seat, seat: Seat) -> None:
-        totals = self._setup.totals
-        totals.settle(self._panel, max(seat.earnings - last.earnings, 0), 0)
+    def _count(self, last: Seat, seat: Seat, block: int) -> None:
+        totals, earned = self._setup.totals, max(seat.earnings - last.earnings, 0)
+        totals.settle(self._panel, earned, 0)
+        self._earnings.append((block, earned))
         burned = (seat.burned + seat.debt) - (last.burned + last.debt)
         has_forfeited = seat.seating is Seating.FORFEITED and last.seating is not Seating.FORFEITED
         if has_forfeited and burned > 0 and seat.epoch not in self._forfeits:

@@ -73,9 +73,12 @@ class Seats(Duty):
         signed = [watchlist.offers[id].terms for id in watchlist.signed]
         limits = [p.terms.reveal_seconds / 4 for p in seats if not p.seat.revealed]
         limits += [(terms.registration_end - terms.requested_at) / 2 for terms in signed]
+        is_only_member = self._setup.policy.panel and not seats
         return Standing(
             pace=Pace.AT_ONCE if urgent else Pace.BUSY if self._is_busy else Pace.IDLE,
             holding=bool(seats or signed or urgent or self._may_inherit),
+            is_at_risk=bool(limits),
+            confirmations=math.inf if is_only_member else self._setup.policy.confirmations,
             held={"seats": len(seats)},
             exposure=_exposure(seats),
             owed=owed_reveals(seats),
@@ -99,6 +102,7 @@ class Seats(Duty):
         rewards = {claim["id"]: claim["reward"] for claim in events("Claimed")}
         ids = [event["id"] for name in ("Registered", "Revealed") for event in events(name)]
         self._margins.note(receipt.cost, [*ids, *rewards], rewards)
+        self._setup.totals.settle(self._generator.address, sum(rewards.values()), 0)
         return sum(rewards.values())
 
     def view(self, cycle: Cycle) -> View:

@@ -47,6 +47,8 @@ class Job:
     allowance: Allowance | None = None
     """What its gas is counted against, if nobody repays it."""
     payback: Payback | None = None
+    is_upkeep: bool = False
+    """Whether it serves the node for many days, and so is left out of one day's profit."""
 
     @property
     def steps(self) -> frozenset[Step]:
@@ -54,7 +56,8 @@ class Job:
 
     @property
     def contract(self) -> str:
-        return self.call.to or ""
+        """Whose profit its gas counts against."""
+        return "" if self.is_upkeep else self.call.to or ""
 
     @property
     def is_essential(self) -> bool:

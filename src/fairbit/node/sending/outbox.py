@@ -8,6 +8,7 @@ already done.
 
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import count
 
@@ -33,6 +34,8 @@ _MOST_UNREAD = 256
 _MOST_LOOKS = 3
 # What protects a deposit, and no endpoint took, is offered again after this part of the patience.
 _RETRY_PART = 1 / 6
+# A block that passes a transaction over counts for at most this many times the patience.
+_MOST_STRETCH = 3
 
 
 @dataclass
@@ -48,8 +51,10 @@ class _Slot:
     job: Job | None = None
     """None once given up."""
     sent_at: float = 0.0
-    chain_time: int = 0
-    """The head's timestamp then."""
+    head: Block | None = None
+    """The newest block then."""
+    taken: bytes | None = None
+    """The last version, signed, if a pool took it."""
     mined_at: float = 0.0
     cost: int = 0
     """The most that it can take from the balance."""
@@ -99,8 +104,7 @@ class Outbox:
     def note_failed_cycle(self) -> None:
         self._has_failed = True
 
-    def expire(self, patience: float, chain_time: int = 0) -> None:
-        """`chain_time` is the head's timestamp."""
+    def expire(self, patience: float, head: Block) -> None:
         now = self._chain.transport.monotonic()
         waiting = [slot for _, slot in sorted(self._slots.items()) if slot.job is not None]
         if self._has_failed and now - self._watched_at > patience:
@@ -110,9 +114,15 @@ class Outbox:
                 slot.tests_price = False
         self._patience, self._watched_at, self._has_failed = patience, now, False
 
+        for slot in waiting:
+            if now - slot.sent_at > patience and slot.head == head:
+                self._repeat(slot)
         if any(now - slot.sent_at > patience for slot in waiting):
-            if waiting[0].tests_price:  # the others may only be waiting for it
-                self._bidder.note_overdue(chain_time - waiting[0].chain_time)
+            first = waiting[0]  # the others may only be waiting for it
+            if first.tests_price and first.head is not None:
+                # After a halt, one block can move the chain's time by hours.
+                most = int(_MOST_STRETCH * patience * max(head.number - first.head.number, 0))
+                self._bidder.note_overdue(min(head.timestamp - first.head.timestamp, most))
             warn("overdue", nonce=self._mined, times=self._bidder.overdue)
             self._give_up()
         elif not waiting and all(now - s.sent_at > 8 * patience for s in self._slots.values()):
@@ -227,11 +237,13 @@ class Outbox:
         hash, raw = self._key.sign(job.call, self._chain.id, nonce, gas, bid)
         others = [version for version in slot.versions.items() if version[0] != hash]
         slot.versions = dict([*others[-_MOST_VERSIONS:], (hash, job)])
-        slot.job, slot.sent_at, slot.chain_time = job, self._chain.transport.monotonic(), market.now
+        slot.job, slot.head = job, market.moment.head
+        slot.sent_at = self._chain.transport.monotonic()
         try:
             self._chain.transport.broadcast(raw)
         except RpcError as error:
             refusal = error
+        slot.taken = raw if refusal is None else None
         slot.tests_price = refusal is None or refusal.cause is Cause.UNDERPRICED
         if slot.tests_price:
             slot.pooled = bid
@@ -240,6 +252,13 @@ class Outbox:
         elif refusal is not None and refusal.cause is not Cause.NO_FUNDS:
             self._bidder.note_outage()
         return refusal
+
+    def _repeat(self, slot: _Slot) -> None:
+        """No block has come, so nothing says that its price is too low. A pool may have lost it."""
+        if slot.taken is not None:
+            slot.sent_at = self._chain.transport.monotonic()
+            with suppress(RpcError):
+                self._chain.transport.broadcast(slot.taken)
 
     def _give_up(self) -> None:
         for slot in self._slots.values():
