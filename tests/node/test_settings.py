@@ -114,3 +114,34 @@ def test_a_slip_is_an_error_that_quotes_no_secret(load, given, complaint):
 
 def test_another_programs_variable_is_left_alone(load):
     assert load(environment={"FAIRBIT_CHECKOUT": "somewhere"}).policy == Policy()
+
+
+@pytest.mark.parametrize(
+    ("given", "subject"),
+    [
+        ({"bus_ca": "ca.pem"}, "--bus-ca has"),
+        ({"text": "bus_cert = 'node.pem'", "bus": ["nats://ada:SECRET@host"]}, "--bus-cert has"),
+        (
+            {"environment": {"FAIRBIT_BUS_CA": "ca.pem"}, "bus_cert": "a", "bus": ["nats://host"]},
+            "--bus-ca and --bus-cert have",
+        ),
+    ],
+)
+def test_tls_files_that_no_broker_uses_get_one_warning_and_still_load(load, capsys, given, subject):
+    settings = load(panel="true", **given)
+
+    assert settings.bus_ca or settings.bus_cert
+    out, err = capsys.readouterr()
+    (line,) = err.splitlines()
+    assert line.startswith(f"warning: {subject} no effect")
+    assert "tls://" in line
+    assert "SECRET" not in line
+    assert out == ""
+
+
+@pytest.mark.parametrize(
+    "given", [{"bus": ["nats://host"]}, {"bus": ["nats://a", "TLS://b"], "bus_ca": "ca.pem"}]
+)
+def test_there_is_no_warning_without_tls_files_or_when_one_broker_uses_them(load, capsys, given):
+    load(panel="true", **given)
+    assert capsys.readouterr().err == ""

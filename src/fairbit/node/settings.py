@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import sys
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
@@ -146,7 +147,7 @@ NAMES = tuple(_PARSERS)
 def load_settings(
     config: Path | None, environment: Mapping[str, str], flags: Mapping[str, object]
 ) -> Settings:
-    """`flags` maps names to what was typed, or to None."""
+    """`flags` maps names to what was typed, or to None. Warnings go to standard error."""
     values = _from_file(config) if config is not None else {}
     _refuse_misspelt_variables(environment)
     for name in NAMES:
@@ -156,6 +157,7 @@ def load_settings(
             values[name] = _parse(name, flags[name], "--" + name.replace("_", "-"))
     if "panel" not in values and (values.get("bus") or values.get("panel_stay")):
         raise FairbitError("--bus and --panel-stay are for a panel's member: add --panel")
+    _warn_of_unused_tls_files(values)
     policy = {f.name: values.pop(f.name) for f in fields(Policy) if f.name in values}
     return Settings(policy=Policy(**policy), **values)
 
@@ -191,6 +193,18 @@ def _refuse_misspelt_variables(environment: Mapping[str, str]) -> None:
         cut_short = (real for real in known if real.startswith(f"{name}_"))
         if close := _closest(name.upper(), known, 0.8) or next(cut_short, None):
             raise FairbitError(f"{variable} is not a setting: did you mean {_PREFIX}{close}?")
+
+
+def _warn_of_unused_tls_files(values: Mapping[str, Any]) -> None:
+    """It is not an error, because a member that fails to start can lose its stake."""
+    given = ["--" + name.replace("_", "-") for name in ("bus_ca", "bus_cert") if name in values]
+    if given and not any(url.lower().startswith("tls://") for url in values.get("bus", ())):
+        print(
+            f"warning: {' and '.join(given)} {'has' if len(given) == 1 else 'have'} no effect"
+            " without a tls:// broker, and nats:// may send a password in clear: write tls:// in"
+            f" --bus, or remove {'it' if len(given) == 1 else 'them'}",
+            file=sys.stderr,
+        )
 
 
 def _variable(name: str) -> str:
