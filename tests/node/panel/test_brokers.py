@@ -5,15 +5,18 @@ import json
 import signal
 import socket
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 
 import nkeys
 import pytest
 import trustme
+from nats.aio.client import Client
+from nats.protocol.parser import Parser
 
 from fairbit import FairbitError
 from fairbit.node.panel.brokers import Access, NatsBus
-from tests.rigs.broker import Broker
+from tests.rigs.broker import Broker, Wire
 from tests.rigs.testnet import wait_until
 
 SUBJECT = "fairbit.1.test"
@@ -36,6 +39,37 @@ def listening(stack):
         return bus, heard
 
     return listening
+
+
+@pytest.fixture
+def files(tmp_path):
+    """A private authority, and a node's certificate from it. The server's is `server.pem`."""
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "authority.pem")
+    for name in ("certificate", "server"):
+        pem = authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem
+        pem.write_to_path(tmp_path / f"{name}.pem")
+    return {name: tmp_path / f"{name}.pem" for name in ("authority", "certificate")}
+
+
+@pytest.fixture
+def tls_broker(stack, files, tmp_path):
+    """Starts a broker with TLS and a password, and with more lines in or after its `tls` block."""
+
+    def tls_broker(within="", after="", greets=True):
+        server = tmp_path / "server.pem"
+        (tmp_path / "nats.conf").write_text(
+            f'tls {{ cert_file: "{server}", key_file: "{server}"\n'
+            f'ca_file: "{files["authority"]}"\n{within}\n}}\n{after}\n'
+        )
+        flags = ("-c", tmp_path / "nats.conf", "--user", "ada", "--pass", PASSWORD)
+        return stack.enter_context(Broker(*flags, greets=greets))
+
+    return tls_broker
+
+
+def url_of(server, scheme, password=QUOTED):
+    return f"{scheme}://ada:{password}@127.0.0.1:{server.port}"
 
 
 def crosses(sender, heard, message):
@@ -120,22 +154,117 @@ def test_a_creds_file_opens_a_broker_that_has_an_operator(stack, tmp_path):
     assert "refused the credentials" in problem(broker.url)
 
 
-def test_tls_needs_a_trusted_broker_and_is_never_given_up(stack, listening, tmp_path):
-    authority = trustme.CA()
-    files = {name: tmp_path / f"{name}.pem" for name in ("authority", "certificate", "server")}
-    authority.cert_pem.write_to_path(files["authority"])
-    for name in ("certificate", "server"):
-        authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(files[name])
-    server = files.pop("server")
-    flags = ("--tlscert", server, "--tlskey", server, "--tlscacert", files["authority"])
-    url = stack.enter_context(Broker("--tlsverify", *flags)).url.replace("nats:", "tls:")
-    plain = stack.enter_context(Broker()).url.replace("nats:", "tls:")
+def test_tls_needs_a_trusted_broker_and_may_need_a_certificate(tls_broker, listening, files):
+    url = url_of(tls_broker("verify: true"), "tls")
 
     (sender, _), (_, heard) = (listening(url, **files) for _ in range(2))
     assert crosses(sender, heard, b"private")
     assert "not trusted" in problem(url, certificate=files["certificate"])
-    assert problem(url, authority=files["authority"])
-    assert "TLS failed" in problem(plain, **files)
+    assert "--bus-cert" in problem(url, authority=files["authority"])
+
+
+@pytest.mark.parametrize(
+    ("flags", "login"),
+    [(("--user", "ada", "--pass", "hunter2"), "ada:hunter2"), (("--auth", "hunter2"), "hunter2")],
+    ids=["password", "token"],
+)
+def test_a_tls_password_never_reaches_a_broker_that_offers_no_tls(
+    stack, listening, caplog, flags, login
+):
+    wire = stack.enter_context(Wire(stack.enter_context(Broker(*flags))))
+    address = f"{login}@127.0.0.1:{wire.port}"
+
+    checked = problem(f"tls://{address}")
+    assert wire.sent() == b""
+    assert "offers no TLS" in checked
+
+    bus, _ = listening(f"tls://{address}")
+    wait_until(lambda: checked in str([vars(r) for r in caplog.records]), "the node is told too")
+    bus.close()
+    assert wire.sent() == b""
+
+    assert problem(f"nats://{address}") is None
+    assert b"hunter2" in wire.sent(), "the wire would have shown it"
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [{}, {"after": "allow_non_tls: true"}, {"within": 'handshake_first: "auto"'}],
+    ids=["required", "optional", "first or not"],
+)
+def test_a_tls_password_is_encrypted_however_the_broker_offers_tls(stack, tls_broker, files, lines):
+    wire = stack.enter_context(Wire(tls_broker(**lines)))
+    assert problem(url_of(wire, "tls"), **files) is None
+    assert b"hunter2" not in wire.sent()
+
+
+def test_a_broker_with_handshake_first_works_and_its_refusals_are_true(
+    stack, tls_broker, listening, files
+):
+    """Each case waits out the broker's silence, so they run side by side."""
+    broker = tls_broker("handshake_first: true, verify: true", greets=False)
+    wire = stack.enter_context(Wire(broker))
+    (sender, _), (_, heard) = (listening(url_of(broker, "tls"), **files) for _ in range(2))
+    with ThreadPoolExecutor(5) as pool:
+        right = pool.submit(problem, url_of(wire, "tls"), **files)
+        untrusted = pool.submit(problem, url_of(wire, "tls"))
+        nameless = pool.submit(problem, url_of(wire, "tls"), authority=files["authority"])
+        wrong = pool.submit(problem, url_of(wire, "tls", "hunter2"), **files)
+        plain = pool.submit(problem, url_of(wire, "nats"))
+
+    assert right.result() is None
+    assert "not trusted" in untrusted.result()
+    assert "--bus-cert" in nameless.result()
+    assert "refused the credentials" in wrong.result()
+    assert "write tls:// if it has handshake_first" in plain.result()
+    assert b"hunter2" not in wire.sent()
+    assert crosses(sender, heard, b"private")
+
+
+def test_a_broker_that_stays_silent_for_longer_than_the_node_waits_is_offered_tls(
+    tls_broker, files, monkeypatch
+):
+    monkeypatch.setattr("fairbit.node.panel.brokers._ANSWER_SECONDS", 2)
+    broker = tls_broker("handshake_first: true, timeout: 600", greets=False)
+    assert problem(url_of(broker, "tls"), **files) is None
+
+
+def test_a_port_that_refuses_connections_is_not_blamed_on_tls(stack):
+    closed = stack.enter_context(socket.socket())
+    closed.bind(("127.0.0.1", 0))
+    for scheme in ("nats", "tls"):
+        assert "cannot be reached" in problem(f"{scheme}://127.0.0.1:{closed.getsockname()[1]}")
+
+
+def test_a_nats_url_for_a_broker_that_needs_the_tls_files_is_told_to_be_tls(
+    tls_broker, files, monkeypatch
+):
+    url = url_of(tls_broker("verify: true"), "nats")
+    assert "write tls:// in --bus" in problem(url, **files)
+
+    monkeypatch.setenv("SSL_CERT_FILE", str(files["authority"]))  # now only --bus-cert is missed
+    assert "write tls:// in --bus" in problem(url, **files)
+
+
+def test_a_nats_url_that_needs_no_tls_files_works_beside_them(
+    stack, tls_broker, files, monkeypatch
+):
+    assert problem(stack.enter_context(Broker()).url, **files) is None
+
+    monkeypatch.setenv("SSL_CERT_FILE", str(files["authority"]))
+    assert problem(url_of(tls_broker(), "nats"), **files) is None
+
+
+def test_the_check_warns_of_an_unused_authority_and_fails_a_broker_without_tls(net, stack, files):
+    net.add_panel()
+    broker = stack.enter_context(Broker("--user", "ada", "--pass", PASSWORD))
+    flags = ("node", "--check", "--panel", "--bus-ca", files["authority"], "--bus")
+    plain, tls = (net.run(*flags, url_of(broker, s), account="member 0") for s in ("nats", "tls"))
+
+    assert (plain.code, tls.code) == (0, 1)
+    assert plain.err.startswith("warning: --bus-ca has no effect")
+    assert "offers no TLS" in tls.err
+    assert "hunter2" not in plain.out + plain.err + tls.out + tls.err
 
 
 def test_a_broker_that_sends_an_endless_message_is_hung_up_on(stack, listening):
@@ -155,6 +284,45 @@ def test_a_broker_that_sends_an_endless_message_is_hung_up_on(stack, listening):
     listening(f"nats://127.0.0.1:{server.getsockname()[1]}")
     thread.join()
     assert 2 <= len(sent) < 50
+
+
+def rename_the_parser(monkeypatch):
+    create = Client.__init__
+
+    def renaming(client):
+        create(client)
+        client._parser = vars(client).pop("_ps")
+
+    monkeypatch.setattr(Client, "__init__", renaming)
+
+
+def move_the_buffer(monkeypatch):
+    async def parse(parser, data=b""):
+        parser.chunks = [*getattr(parser, "chunks", ()), data]
+
+    monkeypatch.setattr(Parser, "parse", parse)
+
+
+def drop_the_buffer(monkeypatch):
+    monkeypatch.setattr(Parser, "reset", lambda parser: None)
+
+
+@pytest.mark.parametrize("change", [rename_the_parser, move_the_buffer, drop_the_buffer])
+def test_a_library_whose_memory_cannot_be_bounded_is_refused_at_the_start(monkeypatch, change):
+    change(monkeypatch)
+    with pytest.raises(FairbitError, match=r"cannot limit.*install nats-py"):
+        NatsBus(["nats://127.0.0.1"], Access())
+
+
+def test_a_connection_that_goes_around_the_bound_is_given_up(stack, monkeypatch):
+    connect = Client.connect
+
+    async def with_a_parser_of_its_own(client, **options):
+        client._ps = Parser(client)
+        await connect(client, **options)
+
+    monkeypatch.setattr(Client, "connect", with_a_parser_of_its_own)
+    assert "cannot limit" in (problem(stack.enter_context(Broker()).url) or "")
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import ssl
 import threading
 import time
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,12 +17,17 @@ from urllib.parse import unquote, urlsplit
 
 from nats.aio.client import Client
 from nats.aio.msg import Msg
-from nats.errors import ProtocolError, SecureConnWantedError
-from nats.protocol.parser import Parser
+from nats.errors import NoServersError, SecureConnWantedError
 
 from fairbit.errors import FairbitError
 from fairbit.files import read_small_file
 from fairbit.node.log import log, warn
+from fairbit.node.panel.bounded_client import (
+    MOST_BUFFERED,
+    BoundedClient,
+    UnboundedLibrary,
+    check_library,
+)
 from fairbit.node.panel.bus import Receiver
 
 MAX_BROKERS = 16
@@ -30,7 +35,6 @@ _PORT = 4222
 _ANSWER_SECONDS = 5
 _PING_SECONDS = 2.0
 _FIRST_RETRY_SECONDS, _LONGEST_RETRY_SECONDS = 0.1, 5.0
-_MOST_BUFFERED = 2**21
 _MOST_WAITING = 64
 # After each useless message, so that a flood can take only a small part of the processor.
 _JUNK_PAUSE = 0.0005
@@ -80,6 +84,7 @@ class NatsBus:
     def __init__(self, urls: Sequence[str], access: Access) -> None:
         if len(urls) > MAX_BROKERS:
             raise FairbitError(f"give at most {MAX_BROKERS} brokers with --bus")
+        check_library()
         self._brokers = [_Broker(url, access) for url in urls]
 
     @property
@@ -103,13 +108,12 @@ class NatsBus:
             broker.closing = True
 
 
-class _BoundedParser(Parser):
-    """The library would hold as much as a broker chose to send of one message."""
+class _NoGreeting(Exception):
+    """The port took the connection, but did not introduce itself as a NATS server."""
 
-    async def parse(self, data: bytes = b"") -> None:
-        if len(self.buf) > _MOST_BUFFERED:
-            raise ProtocolError
-        await super().parse(data)
+
+class _HungUp(Exception):
+    """The broker ended the login and gave no reason, as it does when it wants a certificate."""
 
 
 class _Broker:
@@ -135,7 +139,8 @@ class _Broker:
             self._options |= {"password": unquote(parts.password)}
         elif parts.username:
             self._options |= {"token": unquote(parts.username)}
-        if parts.scheme == "tls":
+        self._is_tls = parts.scheme == "tls"
+        if self._is_tls:
             self._options |= {"tls": access.tls()}
         self._loop: asyncio.AbstractEventLoop | None = None
         self._outgoing: asyncio.Queue[tuple[str, bytes]] = asyncio.Queue(_MOST_WAITING)
@@ -155,15 +160,13 @@ class _Broker:
                 self._loop.call_soon_threadsafe(enqueue)
 
     async def probe(self, subject: str) -> str | None:
-        client = Client()
-        try:
-            await self._connect(client, subject, lambda _: True)
-            await client.publish(subject, b"")
-            await self._ping(client)
-        except Exception as error:
-            return _describe(self._error or error)
-        finally:
-            await _close(client)
+        async with AsyncExitStack() as clients:
+            try:
+                client = await self._connect(clients, subject, lambda _: True)
+                await client.publish(subject, b"")
+                await self._ping(client)
+            except Exception as error:
+                return _describe(self._error or error, self._is_tls)
         return None
 
     async def _stay_connected(self, subject: str, receive: Receiver) -> None:
@@ -171,33 +174,54 @@ class _Broker:
         self._loop = asyncio.get_running_loop()
         retry, told = _FIRST_RETRY_SECONDS, None
         while not self.closing:
-            client = Client()
+            clients = AsyncExitStack()
             try:
-                await self._connect(client, subject, receive)
+                client = await self._connect(clients, subject, receive)
                 self.is_up, retry, told = True, _FIRST_RETRY_SECONDS, None
                 log("broker_up", broker=self.name)
                 await self._send(client)
             except Exception as error:
-                if (problem := _describe(self._error or error)) != told:
+                if (problem := _describe(self._error or error, self._is_tls)) != told:
                     warn("broker_down", broker=self.name, error=problem)
                 told = problem
             self.is_up = False
-            await _close(client)
+            await clients.aclose()
             await asyncio.sleep(retry)
             retry = min(2 * retry, _LONGEST_RETRY_SECONDS)
 
-    async def _connect(self, client: Client, subject: str, receive: Receiver) -> None:
+    async def _connect(self, clients: AsyncExitStack, subject: str, receive: Receiver) -> Client:
+        """Logs in and subscribes. Closing `clients` closes whatever it opened."""
+
         async def take(message: Msg) -> None:
             if not receive(message.data):
                 time.sleep(_JUNK_PAUSE)
 
+        try:
+            client = await self._log_in(clients, handshake_first=False)
+        except _NoGreeting:
+            if not self._is_tls:
+                raise
+            # A broker with `handshake_first` waits for TLS before it greets. Either order checks
+            # the certificate before any credentials are sent.
+            await clients.aclose()
+            client = await self._log_in(clients, handshake_first=True)
+        await client.subscribe(
+            subject, cb=take, pending_msgs_limit=4096, pending_bytes_limit=2 * MOST_BUFFERED
+        )
+        await self._ping(client)
+        client.check_connection()
+        return client
+
+    async def _log_in(self, clients: AsyncExitStack, *, handshake_first: bool) -> BoundedClient:
         async def note(error: Exception) -> None:
             self._error = error
 
         self._error = None
-        client._ps = _BoundedParser(client)
+        client = BoundedClient()
+        clients.push_async_callback(_close, client)
         connecting = client.connect(
             **self._options,
+            tls_handshake_first=handshake_first,
             error_cb=note,
             allow_reconnect=False,
             max_reconnect_attempts=1,
@@ -205,11 +229,23 @@ class _Broker:
             connect_timeout=_ANSWER_SECONDS,
             no_echo=True,
         )
-        await asyncio.wait_for(connecting, 2 * _ANSWER_SECONDS)
-        await client.subscribe(
-            subject, cb=take, pending_msgs_limit=4096, pending_bytes_limit=2 * _MOST_BUFFERED
-        )
-        await self._ping(client)
+        try:
+            await asyncio.wait_for(connecting, 2 * _ANSWER_SECONDS)
+        except (NoServersError, SecureConnWantedError, ssl.SSLError):
+            raise
+        except Exception as error:
+            # The library has no errors for these two cases, but a greeting gives it an id.
+            greeted, self._error = client.client_id is not None, None
+            if not greeted and not handshake_first:
+                raise _NoGreeting from None
+            ended_before_greeting = not greeted and not isinstance(error, TimeoutError)
+            if ended_before_greeting or isinstance(error, ConnectionError):
+                raise _HungUp from None
+            raise
+        if not client.is_connected:
+            self._error = None
+            raise _HungUp
+        return client
 
     async def _send(self, client: Client) -> None:
         pinged = time.monotonic()
@@ -235,13 +271,27 @@ async def _close(client: Client) -> None:
         await asyncio.wait_for(client.close(), 1)
 
 
-def _describe(error: Exception) -> str:
+def _describe(error: Exception, is_tls: bool) -> str:
     """In our own words, because the library's and the broker's could quote a password."""
     text = str(error).lower()
+    if isinstance(error, UnboundedLibrary):
+        return str(error)
+    if isinstance(error, _NoGreeting):
+        return "it sent no greeting: check the port, or write tls:// if it has handshake_first"
+    if isinstance(error, _HungUp):
+        remedy = "check --bus-cert" if is_tls else "write tls:// in --bus, and give --bus-cert"
+        return f"it closed the connection at the login: if it wants a certificate, {remedy}"
+    if isinstance(error, SecureConnWantedError):
+        return "it offers no TLS, so no credentials were sent: turn TLS on at the broker"
+    if isinstance(error, ssl.SSLError) and not is_tls:
+        return (
+            "it requires TLS, which failed: write tls:// in --bus, because --bus-ca and --bus-cert"
+            " do not apply to nats://"
+        )
     if isinstance(error, ssl.SSLCertVerificationError):
         return "its certificate is not trusted: check its name, and --bus-ca"
-    if isinstance(error, ssl.SSLError | SecureConnWantedError):
-        return "TLS failed: check tls:// in --bus, and --bus-cert"
+    if isinstance(error, ssl.SSLError):
+        return "TLS failed: check the port in --bus, and --bus-cert"
     if "authorization" in text or "authentication" in text:
         return "it refused the credentials: check --bus and --bus-creds"
     if "permissions violation" in text:
