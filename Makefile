@@ -12,7 +12,7 @@ GLAMSTERDAM := tools/glamsterdam
 CHAINLINK_VERSION := 1.5.0
 CHAINLINK_SHA256 := 24a8d510e947a74763723845d5f55405997104aecb9d45061f969d25fb917a3d
 
-.PHONY: demo install setup browser test lint format bench fuzz alerts snapshot mutate prove release
+.PHONY: demo install setup browser test lint format bench fuzz alerts snapshot mutate prove lowest release
 
 demo: install
 	@$(BIN)/fairbit demo
@@ -66,6 +66,19 @@ mutate: setup
 
 prove: .venv/.test build/prover/.ready
 	$(BIN)/python -m proofs $(ONLY)
+
+# Tests the lowest versions that pyproject.toml allows, in an environment that it builds afresh.
+lowest: tools/node_modules/.ready
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) -m tools.lowest requirements > build/lowest/requirements.txt
+	$(PYTHON) -m tools.lowest constraints > build/lowest/constraints.txt
+	build/lowest/bin/python $(PIP) --no-compile -c build/lowest/constraints.txt \
+		-r build/lowest/requirements.txt -r requirements/lowest.txt -e .
+	PYTHONDONTWRITEBYTECODE= build/lowest/bin/pytest -q tests/chain tests/test_promises.py \
+		tests/cli/test_demo.py tests/cli/test_end_to_end.py tests/cli/test_node.py \
+		tests/cli/test_simulate.py tests/draw/lists/test_calamine.py \
+		tests/explorer/test_routes.py tests/explorer/test_server.py tests/node/test_monitor.py \
+		tests/node/panel/test_brokers.py tests/node/panel/test_guide.py
 
 release: setup
 	$(BIN)/python -m tools.release
