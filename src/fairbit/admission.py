@@ -18,8 +18,10 @@ FUNDS_A_DEPOSIT = 10
 
 # Some rollups report a block gas limit that no block could ever reach.
 LARGEST_BLOCK_GAS = 30_000_000
-# Beyond the confirmations: one block to land the reveal, and one to try again.
+# Beyond the confirmations: one block to land the reveal, and one to try again. However fast the
+# blocks, each of those takes a second, since timestamps are whole seconds.
 _SPARE_BLOCKS = 2
+_SPARE_SECONDS = 2
 # The last quarter of a shared cap is kept for requests that each take at most a sixteenth of it.
 # Otherwise one large decoy would keep the node out of everyone else's.
 _KEPT_PARTS = 4
@@ -55,8 +57,8 @@ class Limits:
         lock = terms.deadline - terms.requested_at
         if lock > self.max_lock:
             return f"it locks the deposit for {lock} s, over max-lock of {self.max_lock} s"
-        least = self.confirmations + _SPARE_BLOCKS
-        if self._window_blocks(terms) < least:
+        least = self.confirmations + max(_SPARE_BLOCKS, self._blocks_in(_SPARE_SECONDS))
+        if self._blocks_in(terms.reveal_seconds) < least:
             return f"its reveal window of {terms.reveal_seconds} s is under {least} blocks"
         if terms.deposit > self.max_deposit:
             return over("its deposit", terms.deposit, "max-deposit", self.max_deposit)
@@ -65,10 +67,11 @@ class Limits:
 
     def per_block(self, terms: Terms) -> int:
         """The deposit, spread over the blocks in which it can be revealed."""
-        return ceil_div(terms.deposit, max(self._window_blocks(terms) - self.confirmations, 1))
+        blocks = self._blocks_in(terms.reveal_seconds) - self.confirmations
+        return ceil_div(terms.deposit, max(blocks, 1))
 
-    def _window_blocks(self, terms: Terms) -> int:
-        return terms.reveal_seconds * 1000 // round(self.block_time * 1000)
+    def _blocks_in(self, seconds: int) -> int:
+        return seconds * 1000 // round(self.block_time * 1000)
 
 
 def past(what: str, own: int, others: int, cap: str, limit: int) -> str | None:

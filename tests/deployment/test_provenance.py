@@ -202,7 +202,9 @@ def test_a_panel_also_needs_an_annex_that_never_had_other_code(team, proxy):
 
     prune_state(proxy, all_but_last(proxy, 1))
     check_creation(opened(net.deployment.panel, proxy.url, kind=PanelContract))
-    fixed = panel_on(team.send(team.call(CREATE2, 0, annex_code, SALT)))
+    annex = team.send(team.call(CREATE2, 0, annex_code, SALT))
+    net.rpc("anvil_mine", hex(100), hex(0))  # as many as a fast chain makes in 20 s
+    fixed = panel_on(annex)
     check_creation(opened(fixed, proxy.url, kind=PanelContract))
     reusable = panel_on(team.send(team.call(CREATE, 0, annex_code)))
     with pytest.raises(Unproved, match=r"panel_annex.*old state"):

@@ -14,8 +14,8 @@ from fairbit.protocol.panel.links import LINK_BYTES
 from fairbit.protocol.words import hash_pair
 
 _MOST_PAGES = 32
-_REQUEST_BLOCKS = 256
-_REQUEST_PAGES = 8
+# Over half an hour at five blocks a second, which is longer than a default window.
+_REQUEST_BLOCKS = 9_999
 _EVENTS = ("RandomWordsFulfilled", "CallbackSetAside", "Played")
 _HEADER = 4 + 3 * 32
 _NOT_FOUND = (
@@ -85,7 +85,7 @@ def _answer_from(
 
 
 def find_origin(history: History, panel: PanelContract, id: int, answer: Answer) -> Origin | None:
-    """Looks only a little way back from the delivery."""
+    """Looks only a limited way back from the delivery."""
     if answer.account is None or answer.block is None:
         return None
     is_native = answer.account < 2**160
@@ -95,7 +95,7 @@ def find_origin(history: History, panel: PanelContract, id: int, answer: Answer)
 
     def read(source: History) -> Origin:
         pages = source.pages(panel.address, [panel.topic(name), *wanted], *blocks, backwards=True)
-        for page in _some(pages, _REQUEST_PAGES):
+        for page in _some(pages, _MOST_PAGES):
             for event in panel.events(name, page):
                 if event["requestId"] == id:
                     consumer = checksummed(event["consumer" if is_native else "sender"])

@@ -19,9 +19,11 @@ _PATIENCE_SECONDS = 60
 _DEVELOPMENT_PATIENCE_SECONDS = 1
 _DEVELOPMENT_SOFTWARE = ("anvil", "hardhat")
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.02, 1.0
-_LOOKS_AHEAD, _MISSES_AHEAD = 8, 2
-# No endpoint is taken to lag by more, so an older block that it lacks has been pruned.
-_RECENT_BLOCKS = 16
+# The steps ahead double up to the longest, so they reach 510 blocks: 102 s at five a second.
+_LONGEST_STEP, _MISSES_AHEAD = 128, 2
+# No endpoint is taken to lag by more than both, so an older block that it lacks has been pruned.
+_RECENT_BLOCKS, _RECENT_SECONDS = 16, 30
+_TIMED_BLOCKS = 512
 T = TypeVar("T")
 
 
@@ -30,6 +32,7 @@ class Recency:
         self._transport = transport
         self._floor: int | None = None
         self._written = b""
+        self._newest: Any = None
 
     def note_write(self, hash: bytes, block: int) -> None:
         self._floor, self._written = max(self._floor or 0, block), hash
@@ -52,7 +55,7 @@ class Recency:
                     Cause.TRY_LATER,
                 )
             head = self._fetch("latest")
-        self._floor = _number(head)
+        self._floor, self._newest = _number(head), head
         return head
 
     def at(self, block: int | None, read: Callable[[int], T]) -> T:
@@ -64,18 +67,34 @@ class Recency:
                 return read(number)
             except RpcError as error:
                 is_lag = error.cause is Cause.TRY_LATER and not isinstance(error, Unreachable)
-                is_recent = 0 <= (self._floor or 0) - number < _RECENT_BLOCKS
-                if not (is_lag and is_recent and wait.pause()):
+                if not (is_lag and self._is_recent(number) and wait.pause()):
                     raise
+
+    def _is_recent(self, number: int) -> bool:
+        """The block itself cannot be had, so its age is judged by the pace of the chain."""
+        depth = (self._floor or 0) - number
+        if depth < _RECENT_BLOCKS:
+            return depth >= 0
+        if depth >= _TIMED_BLOCKS or self._newest is None or _number(self._newest) < _TIMED_BLOCKS:
+            return False
+        older = self._fetch_if_known(_number(self._newest) - _TIMED_BLOCKS)
+        if not isinstance(older, dict):
+            return False
+        seconds = to_int(self._newest.get("timestamp")) - to_int(older.get("timestamp"))
+        return depth * seconds < _RECENT_SECONDS * _TIMED_BLOCKS
 
     def _look_ahead(self, head: Any) -> Any:
         """The command before this one may have written to a block that is not yet `latest`."""
-        misses = 0
-        for _ in range(_LOOKS_AHEAD):
-            newer = self._fetch_if_known(_number(head) + 1)
-            head, misses = (head, misses + 1) if newer is None else (newer, 0)
-            if misses == _MISSES_AHEAD:
-                break
+
+        def ahead(step: int) -> Any:
+            tries = (self._fetch_if_known(_number(head) + step) for _ in range(_MISSES_AHEAD))
+            return next(filter(None, tries), None)
+
+        step = 1
+        while step <= _LONGEST_STEP and (newer := ahead(step)):
+            head, step = newer, 2 * step
+        while step := step // 2:
+            head = ahead(step) or head
         return head
 
     def _has_write_after(self, number: int) -> bool:

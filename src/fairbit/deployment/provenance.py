@@ -29,9 +29,9 @@ from fairbit.errors import FairbitError
 
 # On a fast chain, several blocks share a timestamp.
 _MOST_BLOCKS_A_SECOND = 512
-# How far before its panel an annex is sought.
+# How far before its panel an annex is sought. Past the least blocks, the seconds are the limit.
 _ANNEX_NONCES = 1024
-_ANNEX_BLOCKS = 64
+_LEAST_ANNEX_BLOCKS, _MOST_ANNEX_BLOCKS, _ANNEX_SECONDS = 64, 1024, 120
 
 _OLD_BLOCKS = "an endpoint that keeps old blocks"
 _TRACES = "an archive endpoint that answers debug_traceBlockByNumber"
@@ -197,8 +197,10 @@ def _check_annex(history: History, panel: PanelContract, creation: _Creation) ->
             return
     found = _Creation()
     with suppress(RpcError):
-        for number in reversed(range(max(born - _ANNEX_BLOCKS, 0), creation.blocks[-1] + 1)):
-            if _seek(history, annex, number, found):
+        since = history.time_of(born) - _ANNEX_SECONDS
+        for number in reversed(range(max(born - _MOST_ANNEX_BLOCKS, 0), creation.blocks[-1] + 1)):
+            is_too_old = born - number > _LEAST_ANNEX_BLOCKS and history.time_of(number) < since
+            if is_too_old or _seek(history, annex, number, found):
                 break
     if found.code is None:
         raise Unproved(annex, "its code is not seen to be older than the panel", _OLD_STATE)

@@ -12,8 +12,8 @@ from fairbit.chain.failures import Cause, RpcError
 from fairbit.chain.rpc import Block
 
 _SWEEP_ALL_SECONDS = 86400
-# How far back in time a reorg is taken to reach.
-_REORG_BLOCKS = 128
+# How far back in time a reorg is taken to reach: the longer of these.
+_REORG_BLOCKS, _REORG_SECONDS = 128, 600
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Search:
         self._generator = generator
         self._participant = participant
         self._max_lock = max_lock
-        self._reorg_seconds = int(_REORG_BLOCKS * block_time) + 1
+        self._reorg_seconds = max(int(_REORG_BLOCKS * block_time) + 1, _REORG_SECONDS)
         self._count: int | None = None
         self._unread: list[_Stretch] = []
         self._recent_sweep: _Stretch | None = None

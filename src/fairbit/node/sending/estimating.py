@@ -1,5 +1,6 @@
 """Sizes a long delivery by the endpoint's estimate, since callbacks seldom use all their gas."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -11,8 +12,9 @@ from fairbit.chain.rpc import Block, Call, Chain
 from fairbit.node.sending.market import Market
 from fairbit.node.sending.sizing import estimate
 
-# After a delivery that was sized by an estimate has failed, sizes go by what callbacks may use.
-_CAUTIOUS_BLOCKS = 64
+# After a delivery that was sized by an estimate has failed, sizes go by what callbacks may use,
+# until both of these have passed.
+_CAUTIOUS_BLOCKS, _CAUTIOUS_SECONDS = 64, 600
 
 
 @dataclass(frozen=True)
@@ -35,11 +37,13 @@ class Estimator:
         self._sender = sender
         self._has_estimated = False
         self._cautious_until = 0
+        self._cautious_until_time = -math.inf
 
     def note_failure(self, block: int) -> None:
         """A callback can use little gas in an estimate and all of it in a block."""
         if self._has_estimated:
             self._has_estimated, self._cautious_until = False, block + _CAUTIOUS_BLOCKS
+            self._cautious_until_time = self._chain.transport.monotonic() + _CAUTIOUS_SECONDS
 
     def longest(
         self, count: int, certain: int, delivery: Callable[[int], Call], market: Market
@@ -47,6 +51,7 @@ class Estimator:
         """A delivery of up to `count` requests, if more fit than the `certain` ones."""
         head = _capped_head(market)
         is_cautious = market.is_over_loss or head.number < self._cautious_until
+        is_cautious |= self._chain.transport.monotonic() < self._cautious_until_time
         while count > certain and not is_cautious:
             call = delivery(count)
             with suppress(RpcError):
