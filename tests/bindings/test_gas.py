@@ -49,6 +49,17 @@ def test_the_model_bounds_real_receipts_closely(net):
         assert used <= tariff.gas(fees.TRANSACTION + work) <= used * 1.25
 
 
+def test_the_probe_pays_for_a_page_with_each_slot(bare_net):
+    with Proxy(bare_net.url) as proxy:
+        profiles.paged_storage(proxy)
+        chain = Chain.connect(proxy.url)
+        tariff = Meter(chain, bare_net.account("payer").address).read(chain.block())
+
+    assert tariff.gas(fees.READ_SLOT) == 8_100
+    assert 10_900 <= tariff.gas(fees.CHANGED_SLOT) <= 11_000
+    assert 27_900 <= tariff.gas(fees.FRESH_SLOT) <= 28_200
+
+
 def test_dearer_storage_scales_the_model():
     work = fees.TRANSACTION + fees.FRESH_SLOT
     assert Tariff(0, 1, storage_percent=500).gas(work) - Tariff(0, 1).gas(work) == 4 * 22_100

@@ -21,12 +21,16 @@ class Profile:
     tip: int
     quirks: tuple = ()
     only_on_traffic: bool = False
+    limit_percent: int = 0
+    """The part of a gas limit that is charged, used or not."""
 
     def imitate(self, proxy):
         proxy.inject(faults.answer(faults.result(hex(self.tip))), "eth_maxPriorityFeePerGas")
         proxy.inject(faults.answer(faults.result(hex(self.base_fee + self.tip))), "eth_gasPrice")
         for quirk in self.quirks:
             quirk(proxy)
+        if self.limit_percent:
+            limit_is_charged(proxy, self.limit_percent)
 
 
 def _refuse_sends(proxy, text, is_refused):
@@ -71,7 +75,7 @@ def short_history(proxy):
     pruning.prune(proxy, pruning.all_but_last(proxy, 90)(), pruning.PRUNED)
 
 
-def flashblocks(proxy):
+def lagging_backend(proxy):
     lag.late_blocks(proxy)
     lag.low_nonce(proxy)
 
@@ -126,9 +130,31 @@ def l1_cost_in_gas(proxy):
     _refuse_sends(proxy, "intrinsic gas too low", lambda s: s.gas < 21_000 + l1_gas(len(s.data)))
 
 
-def limit_is_charged(proxy):
+def limit_is_charged(proxy, percent=100):
     """Receipts tell of it, but balances pay only for the gas used."""
-    _amend_receipts(proxy, lambda receipt, sent: {"gasUsed": sent["gas"]})
+
+    def fields(receipt, sent):
+        least = -(-int(sent["gas"], 16) * percent // 100)
+        return {"gasUsed": hex(max(int(receipt["gasUsed"], 16), least))}
+
+    _amend_receipts(proxy, fields)
+
+
+def paged_storage(proxy):
+    """Estimates of a constructor that only loads, or only fills new slots, have MIP-8's prices."""
+
+    def estimate(call, forward):
+        steps = proxy.forward(Call("debug_traceCall", [call.params[0], "latest", {}]))
+        gas, pages = int(forward(call)["result"], 16), set()
+        for step in steps["result"]["structLogs"]:
+            if step["op"] in ("SLOAD", "SSTORE"):
+                page, is_store = int(step["stack"][-1], 16) // 128, step["op"] == "SSTORE"
+                gas += 100 if page in pages else 8_100 + 2_800 * is_store
+                gas += 17_000 * is_store - step["gasCost"]
+                pages.add(page)
+        return faults.result(hex(gas))
+
+    proxy.inject(estimate, lambda c: c.method == "eth_estimateGas" and "to" not in c.params[0])
 
 
 PROFILES = {
@@ -140,7 +166,9 @@ PROFILES = {
         GWEI // 10,
         (fee_cap, transaction_gas_cap, narrow_logs(10), short_history),
     ),
-    "Base": Profile(8453, 2, 375_000_000, GWEI // 200, GWEI // 1000, (op_stack_fees, flashblocks)),
+    "Base": Profile(
+        8453, 0.2, 40_000_000, GWEI // 200, GWEI // 1000, (op_stack_fees, lagging_backend)
+    ),
     "Arbitrum": Profile(
         42161,
         0.25,
@@ -168,10 +196,12 @@ PROFILES = {
     ),
     "Monad": Profile(
         143,
-        0.4,
+        0.3,
         150_000_000,
         100 * GWEI,
         2 * GWEI,
-        (limit_is_charged, narrow_logs(100), now_and_then("Block requested not found", "eth_call")),
+        (narrow_logs(100), now_and_then("Block requested not found", "eth_call")),
+        limit_percent=100,
     ),
+    "Avalanche": Profile(43114, 1, 40_000_000, GWEI, GWEI // 1000, limit_percent=50),
 }

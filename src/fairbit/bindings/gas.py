@@ -15,6 +15,8 @@ YEAR = 365 * 86400
 CAPITAL_PERCENT_A_YEAR = 10
 _PARTICIPANTS = 4
 _FEE_PERCENT = 150
+# A callback of 2,500,000 gas, the 64th that its caller keeps back, and the delivery's own work.
+_LARGEST_DELIVERY_GAS = 2_800_000
 
 # One entry of a batch.
 REGISTRATION = FRESH_SLOT + CHANGED_SLOT + READ_SLOT * 2 + Work(other_gas=7_000, data_bytes=96)
@@ -44,11 +46,22 @@ def with_margin(gas: int) -> int:
     return gas * 9 // 8
 
 
+def unused_gas_allowance(tariff: Tariff) -> int:
+    """The gas that a new deployment adds to bounties, where a part of the gas limit is charged.
+
+    The contracts repay unused gas only where the whole limit is. Elsewhere a callback that declares
+    gas and uses none would cost its deliverer money, or else hold up the requests behind it.
+    """
+    if tariff.charges_whole_limit:
+        return 0
+    return tariff.charged_gas(with_margin(_LARGEST_DELIVERY_GAS))
+
+
 def seat_cost(
     tariff: Tariff, deposit: int, seconds: int, percent: int = CAPITAL_PERCENT_A_YEAR
 ) -> int:
     """A participant's gas, and the interest on its deposit while it is locked."""
-    gas = with_margin(tariff.cost(SEAT)) if tariff.charges_limit else tariff.cost(SEAT)
+    gas = with_margin(tariff.cost(SEAT)) if tariff.charges_whole_limit else tariff.cost(SEAT)
     return gas + deposit * seconds * percent // (100 * YEAR)
 
 

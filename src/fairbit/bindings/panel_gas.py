@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from fairbit.amounts import ceil_div
-from fairbit.bindings.gas import CAPITAL_PERCENT_A_YEAR, YEAR
+from fairbit.bindings.gas import CAPITAL_PERCENT_A_YEAR, YEAR, unused_gas_allowance
 from fairbit.bindings.panel import Entry, Snapshot
 from fairbit.bindings.rates import WORD
 from fairbit.chain.fees import (
@@ -124,7 +124,8 @@ def choose_panel_rates(tariff: Tariff, terms: PanelTerms, tip: int | None) -> Pa
         premium_gas=_PREMIUM_GAS * members,
         interest=min(interest, INTEREST_SCALE),
         base_gas=tariff.gas(replace(TRANSACTION, other_gas=1_500 + 750 * members)),
-        request_gas=3_500 + _REWARD_GAS,
+        # A bounty stops at its request's reserve, so a smaller callback pays less of the allowance.
+        request_gas=3_500 + _REWARD_GAS + unused_gas_allowance(tariff),
         delivery_gas=tariff.gas(lone),
         word_gas=tariff.gas(WORD),
         # No member may gain by a post, even one that shares a delivery's transaction.

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from fairbit.amounts import ceil_div
 from fairbit.bindings.coordinator import Rates
-from fairbit.bindings.gas import SEAT, default_fee
+from fairbit.bindings.gas import SEAT, default_fee, unused_gas_allowance
 from fairbit.chain.fees import CHANGED_SLOT, FRESH_SLOT, READ_SLOT, TRANSACTION, Tariff, Work
 
 # As in `gas`, these are gas at `prague`, and the tests hold them against receipts.
@@ -34,7 +34,8 @@ def choose_rates(tariff: Tariff, seconds: int, tip: int | None, round_cover: int
         tip=max(tip, 1),
         fee_gas=default_fee(in_gas),
         interest=default_fee(free_gas, 2 * INTEREST_SCALE, seconds),
-        round_gas=tariff.gas(ROUND_DELIVERY),
+        # A bounty is paid at one and a half times the gas price.
+        round_gas=tariff.gas(ROUND_DELIVERY) + unused_gas_allowance(tariff) * 2 // 3,
         request_gas=tariff.gas(REQUEST_DELIVERY),
         word_gas=tariff.gas(WORD),
         opening_gas=tariff.gas(OPENING),

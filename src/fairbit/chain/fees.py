@@ -47,11 +47,12 @@ TRANSACTION = Work(other_gas=5_000, data_bytes=180, transactions=1)
 PAYMENT = Work(other_gas=9_500)
 
 # Each probe is a constructor that pushes two words for each of many slots, and then does nothing
-# with them, stores or loads. Many, because an endpoint may estimate 1.5% too high.
+# with them, stores or loads. Many, because an endpoint may estimate 1.5% too high. The slots are
+# 256 apart, because Monad charges once for a page of 128.
 _PROBED_SLOTS = 16
 _IDLE, _STORING, _LOADING = (
-    b"".join(bytes([0x60, 1, 0x60, slot, *opcodes]) for slot in range(_PROBED_SLOTS))
-    for opcodes in ((0x50, 0x50), (0x5B, 0x55), (0x54, 0x01))
+    b"".join(bytes([0x60, 1, 0x61, slot, 0, *opcodes]) for slot in range(_PROBED_SLOTS))
+    for opcodes in ((0x50, 0x50), (0x5B, 0x55), (0x54, 0x02))
 )
 _READ_GAS = 2_100
 _WRITE_GAS = 2_900
@@ -63,8 +64,10 @@ _L1_FEE_ORACLES = (
 )
 _OPERATOR_FEE_SELECTOR = keccak(text="getOperatorFee(uint256)")[:4]
 _MEGAGAS = 10**6
-# Monad and its test network. No call tells, and `contracts/service/callbacks.vy` has the same list.
-_CHARGE_THE_LIMIT = (143, 10143)
+# Each with its test network. No call tells, and `contracts/service/callbacks.vy` has Monad's too.
+_MONAD, _AVALANCHE = (143, 10143), (43114, 43113)
+_LIMIT_PERCENT = dict.fromkeys(_MONAD, 100) | dict.fromkeys(_AVALANCHE, 50)
+_RESERVE_BALANCE = dict.fromkeys(_MONAD, 10 * 10**18)
 _L1_FEE_SELECTOR = keccak(text="getL1Fee(bytes)")[:4]
 # Like secrets and commitments, this sample cannot be compressed.
 _L1_SAMPLE = b"".join(keccak(bytes([i])) for i in range(16))
@@ -83,8 +86,22 @@ class Tariff:
     operator_fee: int = 0
     """The OP Stack's, for each transaction."""
     operator_fee_per_megagas: int = 0
-    charges_limit: bool = False
-    """Whether a transaction pays for its gas limit, and not for the gas that it uses."""
+    limit_percent: int = 0
+    """The part of its gas limit that a transaction pays for, however little gas it uses."""
+    reserve_balance: int = 0
+    """In wei. A payment that leaves its sender less may revert: see `chain.reserve`."""
+
+    @property
+    def charges_limit(self) -> bool:
+        """Whether gas that is sent and not used can cost anything."""
+        return self.limit_percent > 0
+
+    @property
+    def charges_whole_limit(self) -> bool:
+        return self.limit_percent == 100
+
+    def charged_gas(self, limit: int, used: int = 0) -> int:
+        return max(ceil_div(limit * self.limit_percent, 100), used)
 
     @property
     def price(self) -> int:
@@ -160,7 +177,8 @@ class Meter:
             self._schedule,
             operator_fee=fixed,
             operator_fee_per_megagas=max(with_gas - fixed, 0),
-            charges_limit=self._chain.id in _CHARGE_THE_LIMIT,
+            limit_percent=_LIMIT_PERCENT.get(self._chain.id, 0),
+            reserve_balance=_RESERVE_BALANCE.get(self._chain.id, 0),
         )
         self._measured_at = now
         try:

@@ -10,11 +10,13 @@ from fairbit.chain.failures import Cause, RpcError
 from fairbit.chain.fees import Meter, Tariff, Work, gas_limit
 from fairbit.chain.keys import Key
 from fairbit.chain.offer import Offer
+from fairbit.chain.reserve import dips_into_reserve, is_quiet, reserve_rule
 from fairbit.chain.rpc import Block, Call, Chain, Receipt
 from fairbit.errors import FairbitError
 
 _GIVE_UP_SECONDS = 600
 _OUTAGE_SECONDS = 120
+_RESERVE_SECONDS = 30
 MOST_NONCES = 4
 # Refusals that waiting would not cure.
 _FINAL = (Cause.NO_FUNDS, Cause.OTHER, Cause.OUT_OF_QUOTA, Cause.TOO_DEAR)
@@ -56,6 +58,8 @@ class Wallet:
         offer = Offer(tariff, gas, least_gas=min(max(estimate * 51 // 50, least_gas), gas))
         work = Work(other_gas=gas, data_bytes=len(call.data), transactions=1)
         self.require(call.value + gas * offer.bid.cap + tariff.extra_fee(work))
+        if tariff.reserve_balance:
+            self._respect_reserve(call, gas * offer.bid.cap, tariff)
         receipt = self._see_mined(call, nonce, offer, head)
         if receipt is None:
             return None
@@ -71,6 +75,17 @@ class Wallet:
             f"other transactions from {self.address} keep taking its next nonce, and this one was"
             " not sent: give each running program a key of its own"
         )
+
+    def _respect_reserve(self, call: Call, gas_cost: int, tariff: Tariff) -> None:
+        """Waits until the chain's reserve rule would let the payment through."""
+        if not dips_into_reserve(call, gas_cost, self.chain.balance(self.address), tariff):
+            return
+        timer = self.chain.transport
+        until = timer.monotonic() + _RESERVE_SECONDS
+        while not is_quiet(self.chain, self.address, self.chain.block()):
+            if timer.monotonic() > until:
+                raise FairbitError(f"nothing was sent, because {reserve_rule(tariff)}")
+            timer.sleep(self._block_time)
 
     def _estimate(self, call: Call, head: Block) -> int:
         """The head is sure to be recent. The endpoint's own choice may be stale, but a development
@@ -183,7 +198,7 @@ class Wallet:
 
 
 def with_margin(estimate: int, tariff: Tariff) -> int:
-    return estimate + estimate // (10 if tariff.charges_limit else 4)
+    return estimate + estimate // (10 if tariff.charges_whole_limit else 4)
 
 
 def follow(

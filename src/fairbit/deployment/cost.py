@@ -59,7 +59,7 @@ def estimate_cost(wallet: Wallet, plan: Plan, names: Iterable[str]) -> Cost:
             used += proxy_gas(creation.data)
             estimate = used * 64 // 63  # it must keep back a 64th of the gas (EIP-150)
         limit = gas_limit(estimate, with_margin(estimate, tariff), head)
-        gas[name] = limit if tariff.charges_limit else used
+        gas[name] = tariff.charged_gas(limit, used)
         work = Work(other_gas=gas[name], data_bytes=len(creation.data), transactions=1)
         wei[name] = gas[name] * tariff.price + tariff.extra_fee(work)
         needed += gas[name] * cap + tariff.extra_fee(work)

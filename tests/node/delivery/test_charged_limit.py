@@ -6,6 +6,7 @@ import pytest
 
 from fairbit.bindings.gas import reveal_work, seat_cost
 from fairbit.chain import fees
+from tests.node.charges import size_as_after_a_revert
 from tests.node.timeline import logged
 from tests.node.views import TARIFF
 from tests.rigs.profiles import limit_is_charged
@@ -24,7 +25,7 @@ def monad(tmp_path):
 @pytest.fixture
 def stingy(bare_net, monkeypatch):
     """Its contracts pay only for the gas used, as the first release's do on any chain."""
-    monkeypatch.setattr(fees, "_CHARGE_THE_LIMIT", (31337,))
+    monkeypatch.setitem(fees._LIMIT_PERCENT, 31337, 100)
     return bare_net.deploy(None, None, 12)
 
 
@@ -75,7 +76,13 @@ def test_only_a_witness_delivers_for_less_than_the_limit_costs(unfold, stingy, c
     assert serves or "for a bounty of" in logged(caplog, "round_left")[0]["reason"]
 
 
-def test_members_make_heavy_callbacks_whose_limit_is_repaid(unfold, monad):
+@pytest.mark.parametrize("has_reverted", [False, True])
+def test_members_make_heavy_callbacks_whose_limit_is_repaid(
+    unfold, monad, monkeypatch, has_reverted
+):
+    if has_reverted:
+        size_as_after_a_revert(monkeypatch)
+
     assert ask_a_panel(unfold, monad) == [True, True, True]
 
 
@@ -85,6 +92,6 @@ def test_members_leave_heavy_callbacks_whose_limit_is_not_repaid(unfold, stingy,
 
 
 def test_a_seat_is_priced_with_its_margins():
-    charged = replace(TARIFF, charges_limit=True)
+    charged = replace(TARIFF, limit_percent=100)
 
     assert seat_cost(charged, 0, 0) == seat_cost(TARIFF, 0, 0) * 9 // 8
