@@ -5,6 +5,7 @@ import pytest
 from fairbit import Deployment, Status
 from fairbit.chain.rpc import Chain
 from fairbit.deployment.checked import Contracts
+from fairbit.deployment.plan import TIP_ROOM
 from tests.rigs.drawing import NAMES
 from tests.rigs.entropy import Minter
 from tests.rigs.glamsterdam import Glamsterdam
@@ -65,8 +66,9 @@ def assert_deliveries_paid(net, profile):
         paid = bounties[0].args.amount if bounties else answer.args.payment
         sent = net.web3.eth.get_transaction(answer.transactionHash)
         used = net.web3.eth.get_transaction_receipt(answer.transactionHash).gasUsed
-        gas = sent.gas if profile is PROFILES["Monad"] else used
-        assert 1 <= paid / (gas * (profile.base_fee + profile.tip)) <= 3, name
+        gas = max(used, sent.gas * profile.limit_percent // 100)
+        room = 1 if profile.base_fee else TIP_ROOM
+        assert 1 <= paid / (gas * (profile.base_fee + room * profile.tip)) <= 3, name
 
 
 @pytest.mark.parametrize("name", PROFILES)

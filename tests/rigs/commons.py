@@ -14,7 +14,7 @@ class Commons:
     def __init__(self, net, nodes, funds=25 * ETHER):
         net.rpc("anvil_setNextBlockBaseFeePerGas", "0x0")
         net.mine()
-        self.net = net.deploy(None, None, _BLOCK_TIME)
+        self.net = net.deploy(None, None, _BLOCK_TIME, tip=GWEI)
         self.contracts, self.client = net.contracts, net.client()
         self.nodes = []
         net.mine_by_hand()

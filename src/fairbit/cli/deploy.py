@@ -5,6 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from fairbit.amounts import format_amount
+from fairbit.bindings.gas import unused_gas_allowance
 from fairbit.chain.rpc import Chain
 from fairbit.cli import options
 from fairbit.cli.connection import Connection, connected
@@ -15,7 +16,7 @@ from fairbit.deployment.cost import Cost
 from fairbit.deployment.create import Deployer
 from fairbit.deployment.file import Deployment
 from fairbit.deployment.panel_terms import PanelOrder
-from fairbit.deployment.plan import OpenTerms, Order, Plan
+from fairbit.deployment.plan import TIP_ROOM, OpenTerms, Order, Plan, hides_gas_price
 from fairbit.documents import terms_document
 from fairbit.errors import FairbitError
 
@@ -46,7 +47,11 @@ def deploy(
         int | None, amount_option("Least cover of a shared round. Default: four times its fee.")
     ] = None,
     tip: Annotated[
-        int | None, amount_option("What rounds allow a gas, over the base fee. Default: today's.")
+        int | None,
+        amount_option(
+            "What rounds allow a gas, over the base fee. Default: today's, or"
+            f" {TIP_ROOM} times that where the base fee is 0."
+        ),
     ] = None,
     member: Annotated[
         list[str] | None, address_option("Also deploy a panel. Repeat for 2 to 16 members.")
@@ -98,6 +103,7 @@ def deploy(
     connect = partial(Chain.connect, options.urls(link.rpc))
     deployer = Deployer.open(connect, link.key, order, path, partial(_existing, path, force, panel))
     plan = deployer.plan
+    _explain_prices(deployer, is_tip_given=tip is not None)
     if dry_run:
         _show_dry_run(link, deployer, deployer.cost())
     else:
@@ -128,6 +134,28 @@ def _existing(path: Path, force: bool, panel: PanelOrder) -> Deployment | None:
     if panel.is_empty:
         raise FairbitError(f"{path} already exists: pass another --deployment FILE, or --force")
     return Deployment.load(path)
+
+
+def _explain_prices(deployer: Deployer, *, is_tip_given: bool) -> None:
+    """Says where this chain's rules have made a fixed price higher than today's costs."""
+    plan, wallet = deployer.plan, deployer.wallet
+    head = wallet.chain.block()
+    tariff = wallet.meter.read(head)
+    if hides_gas_price(head) and not is_tip_given:
+        tips = [plan.base.rates.tip] if isinstance(plan.base, OpenTerms) else []
+        tips += [plan.panel[1].tip] if plan.panel else []
+        progress(
+            "note: this chain's base fee is 0, so the contracts cannot see the gas price rise. The"
+            f" tip is fixed at {format_amount(max(tips))} a gas, which leaves room for a price"
+            f" {TIP_ROOM} times as high as when the deployment began. Consumers pay all of it:"
+            " pass --tip to choose another"
+        )
+    if gas := unused_gas_allowance(tariff):
+        progress(
+            f"note: this chain charges for {tariff.limit_percent}% of a gas limit, used or not. To"
+            f" repay that, bounties are raised by {gas:,} gas for each of the coordinator's rounds,"
+            " and for each of a panel's requests as far as its reserve goes"
+        )
 
 
 def _finish(deployer: Deployer) -> Deployment:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from statistics import median
 
@@ -15,8 +16,9 @@ from fairbit.bindings.panel import PanelAnnexContract, PanelContract
 from fairbit.bindings.panel_gas import choose_panel_rates
 from fairbit.bindings.rates import WRAPPING, choose_rates
 from fairbit.bindings.service import WrapperContract
-from fairbit.chain.fees import Meter
-from fairbit.chain.rpc import Call, Chain
+from fairbit.chain.failures import RpcError
+from fairbit.chain.fees import Meter, Tariff
+from fairbit.chain.rpc import Block, Call, Chain
 from fairbit.deployment.file import BLOCK_TIMES, Deployment, check_block_time
 from fairbit.deployment.panel_terms import PanelOrder
 from fairbit.deployment.proxy import PROXIED, has_proxy
@@ -30,6 +32,11 @@ _REVEAL = (7, 84)
 # A round outlasts the usual 3 confirmations, so that a second block's requests can join it.
 _ROUND_REGISTRATION = (4, 36)
 _YOUNG_CHAIN_BLOCK_TIME = 1.0
+# Timestamps are whole seconds, so blocks faster than one a second are timed over longer spans.
+_SPAN_BLOCKS, _FAST_SPAN_BLOCKS = 16, 200
+# Where there is no base fee, the default tip is this many times today's gas price. Consumers pay
+# all of it, and much more would make a default round's deposit too large for default nodes.
+TIP_ROOM = 10
 _OPEN: dict[str, type[Contract]] = {
     "generator": GeneratorContract,
     "coordinator": CoordinatorContract,
@@ -155,7 +162,7 @@ def plan_order(
     round_cover = order.round_cover or 0
     if not (0 <= round_cover < 2**88 and 0 <= (order.tip or 0) < 2**70):
         raise FairbitError("the round cover must be under 2**88 wei, and the tip under 2**70")
-    tariff = meter.read(chain.block())
+    tariff = _tariff_to_fix(chain, meter)
     rates = choose_rates(tariff, round_seconds + reveal, order.tip, round_cover)
     panel = None
     if not order.panel.is_empty:
@@ -176,7 +183,7 @@ def plan_panel(
     chain: Chain, meter: Meter, deployment: Deployment, terms: PanelTerms, tip: int | None
 ) -> Plan:
     """A panel needs none of the other contracts, so it can join any deployment."""
-    tariff = meter.read(chain.block())
+    tariff = _tariff_to_fix(chain, meter)
     return Plan(
         chain_id=chain.id,
         block_time=deployment.block_time,
@@ -190,12 +197,33 @@ def plan_panel(
 def measure_block_time(chain: Chain) -> float:
     """The median over spans of blocks, which neither a pause nor repeated timestamps upset."""
     head = chain.block().number
-    span = min(head // 6, 16)
-    if span == 0:
+    longest = head // 6
+    if longest == 0:
         return _YOUNG_CHAIN_BLOCK_TIME
-    times = [chain.block(head - span * back).timestamp for back in range(6)]
-    seconds = median(later - earlier for later, earlier in pairwise(times)) / span
+
+    def over(span: int) -> float:
+        times = [chain.block(head - span * back).timestamp for back in range(6)]
+        return median(later - earlier for later, earlier in pairwise(times)) / span
+
+    seconds = over(min(longest, _SPAN_BLOCKS))
+    if 0 < seconds < 1 and longest > _SPAN_BLOCKS:
+        with suppress(RpcError):  # the older blocks may be pruned
+            seconds = over(min(longest, _FAST_SPAN_BLOCKS)) or seconds
     return min(round(seconds, 3) or _YOUNG_CHAIN_BLOCK_TIME, BLOCK_TIMES[1])
+
+
+def hides_gas_price(head: Block) -> bool:
+    """Whether contracts cannot see the gas price move, because all of it is tip."""
+    return not head.base_fee
+
+
+def _tariff_to_fix(chain: Chain, meter: Meter) -> Tariff:
+    """Today's, with room in the tip where the contracts cannot follow the price."""
+    head = chain.block()
+    tariff = meter.read(head)
+    if not hides_gas_price(head):
+        return tariff
+    return replace(tariff, base_fee=0, tip=TIP_ROOM * tariff.price)
 
 
 def _joining_terms(order: Order, existing: Deployment) -> PanelTerms:
