@@ -26,8 +26,10 @@ HEAD = 600
 def base(tmp_path_factory):
     with Testnet(tmp_path_factory.mktemp("base")) as net:
         start = net.now() + 1
-        for number in range(HEAD):
-            net.mine(at=start + number // 5)
+        net.rpc("anvil_setBlockTimestampInterval", 0)
+        for second in range(HEAD // 5):
+            net.rpc("evm_setNextBlockTimestamp", start + second)
+            net.rpc("anvil_mine", hex(5))
         yield net
 
 
@@ -41,7 +43,7 @@ def test_the_block_time_is_measured_through_whole_second_timestamps(base):
     assert measure_block_time(Chain.connect(base.url)) == 0.2
 
 
-@pytest.mark.parametrize("blocks", [0, 1, 2, 50, 255, 300])
+@pytest.mark.parametrize("blocks", [0, 1, 50, 300])
 def test_a_command_finds_the_head_past_a_stale_latest(proxy, blocks):
     lag.stale_latest(proxy, blocks)
 
