@@ -18,8 +18,8 @@ METHOD = f"""
 Four `fairbit node` processes on anvil with 1 s blocks, for {SECONDS} s and until all is claimed.
 Each block has {REQUESTS_A_BLOCK} requests, with {REGISTRATION} s to register and {REVEAL} s to
 reveal. Each node has two endpoints, both faulty, and one of them dies, freezes or falls behind.
-The local clock is a year out, one node sees no EIP-1559, and for {len(QUIET)} s and again at the end
-blocks come only with traffic. Reorgs are 1 to 3 blocks deep, and half of them lose their
+The local clock is a year out, one node sees no EIP-1559, and for {len(QUIET)} s and again at the
+end blocks come only with traffic. Reorgs are 1 to 3 blocks deep, and half of them lose their
 transactions. Seats and losses are read from the contract. Growth is that of the one node that is
 never killed, from the second quarter's median to the last's.
 The nodes have `--censorship-cost 100ether`, so that this cap keeps none out of a request.

@@ -12,8 +12,8 @@ from eth_utils import ValidationError, keccak
 
 from fairbit.chain.embedded import BLOCK_TIME, EmbeddedChain
 from fairbit.chain.failures import Cause, RpcError, revert_reason
+from fairbit.chain.replies import to_bytes
 from fairbit.chain.rpc import Log
-from fairbit.chain.transport import to_bytes
 
 GWEI = 10**9
 BASE_FEE = TIP = GWEI

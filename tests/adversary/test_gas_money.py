@@ -64,7 +64,7 @@ def test_a_node_spends_only_so_much_a_day_on_requests_that_keep_failing(caplog, 
 
     assert 1_000_000 < arena.judge.recovery_gas[0] <= 2_100_000
     stops = [record["work"] for record in logged(caplog, "allowance_spent")]
-    assert stops == ["requeuing failed requests", "clearing failed rounds"]
+    assert stops == ["requeuing failed requests", "clearing rounds that it does not play"]
 
     with arena.block(25 * 3600):
         arena.judge.wanted = f"^(?!{DELAY})"

@@ -8,6 +8,7 @@ from fairbit.chain.creations import Create2, Sent
 from fairbit.chain.rpc import Call, Chain
 from fairbit.deployment import factories
 from fairbit.deployment.provenance import Forged, Unproved, check_creation, read_create2
+from tests.rigs import faults
 from tests.rigs.factories import (
     CALL,
     DELEGATECALL,
@@ -210,6 +211,10 @@ def test_a_panel_also_needs_an_annex_that_never_had_other_code(team, proxy):
     with pytest.raises(Unproved, match=r"panel_annex.*old state"):
         check_creation(opened(reusable, proxy.url, kind=PanelContract))
     check_creation(opened(reusable, proxy.url, net.url, kind=PanelContract))
+    with Proxy(net.url) as careless:  # today's code is no proof of what was there before
+        careless.inject(faults.ignoring_blocks)
+        with pytest.raises(Unproved, match=r"panel_annex.*old state"):
+            check_creation(opened(reusable, careless.url, kind=PanelContract))
 
 
 def test_the_work_on_an_input_of_nested_decoys_is_in_proportion_to_its_length(monkeypatch):

@@ -2,7 +2,7 @@ import pytest
 
 from fairbit import FairbitError
 from fairbit.node.policy import Policy
-from fairbit.node.settings import Settings, load_settings
+from fairbit.node.settings import Settings, load_settings, unused_tls_files
 from tests.rigs.testnet import ETHER, ROOT
 
 FORMATS = ROOT / "tests/formats"
@@ -127,21 +127,18 @@ def test_another_programs_variable_is_left_alone(load):
         ),
     ],
 )
-def test_tls_files_that_no_broker_uses_get_one_warning_and_still_load(load, capsys, given, subject):
+def test_tls_files_that_no_broker_uses_get_one_warning_and_still_load(load, given, subject):
     settings = load(panel="true", **given)
 
     assert settings.bus_ca or settings.bus_cert
-    out, err = capsys.readouterr()
-    (line,) = err.splitlines()
-    assert line.startswith(f"warning: {subject} no effect")
+    line = unused_tls_files(settings)
+    assert line.startswith(f"{subject} no effect")
     assert "tls://" in line
     assert "SECRET" not in line
-    assert out == ""
 
 
 @pytest.mark.parametrize(
     "given", [{"bus": ["nats://host"]}, {"bus": ["nats://a", "TLS://b"], "bus_ca": "ca.pem"}]
 )
-def test_there_is_no_warning_without_tls_files_or_when_one_broker_uses_them(load, capsys, given):
-    load(panel="true", **given)
-    assert capsys.readouterr().err == ""
+def test_there_is_no_warning_without_tls_files_or_when_one_broker_uses_them(load, given):
+    assert unused_tls_files(load(panel="true", **given)) is None

@@ -13,8 +13,8 @@ from eth_utils.crypto import keccak
 from fairbit.artifacts.loader import load_artifact
 from fairbit.artifacts.releases import is_runtime_code
 from fairbit.bindings.custom_errors import CUSTOM_ERRORS
+from fairbit.chain.replies import malformed
 from fairbit.chain.rpc import Call, Chain, Log
-from fairbit.chain.transport import malformed
 from fairbit.errors import FairbitError
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from fairbit.bindings.abi import Contract
 from fairbit.chain.addresses import checksummed
-from fairbit.chain.transport import malformed
+from fairbit.chain.replies import malformed
 from fairbit.errors import NotFound
 from fairbit.protocol import Status, Terms
 from fairbit.protocol.commitment import KEPT_BYTES

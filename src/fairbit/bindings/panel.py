@@ -8,8 +8,8 @@ from typing import Any
 from fairbit.bindings.abi import Contract
 from fairbit.bindings.service import ServiceContract
 from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
+from fairbit.chain.replies import malformed
 from fairbit.chain.rpc import Call
-from fairbit.chain.transport import malformed
 from fairbit.protocol import Status
 from fairbit.protocol.panel.links import LINK_BYTES, Linker, Opening
 from fairbit.protocol.panel.members import Seating
@@ -194,6 +194,11 @@ class PanelContract(ServiceContract):
     @cached_property
     def annex(self) -> PanelAnnexContract:
         return PanelAnnexContract(self.chain, checksummed(self.read("annex")))
+
+    @cached_property
+    def past(self) -> "PanelContract":
+        """The same panel, for reading its state at a block before the head."""
+        return PanelContract(self.chain.past(), self.address)
 
     def check_code(self) -> None:
         """The annex runs on the panel's storage, so it must be genuine too."""

@@ -116,7 +116,9 @@ def _pages(
     try:
         return iter([history.chain.logs(panel.address, topics, 0, head.number, retry=False)])
     except RpcError:
-        last = true_since(lambda block: panel.snapshot(block).head > standing.place, head.number)
+        last = true_since(
+            lambda block: panel.past.snapshot(block).head > standing.place, head.number
+        )
         return _some(history.pages(panel.address, topics, 0, last, backwards=True), _MOST_PAGES)
 
 

@@ -19,7 +19,14 @@ from fairbit.chain.fees import (
     largest_gas,
 )
 from fairbit.chain.rpc import Block
-from fairbit.protocol.panel.terms import INTEREST_SCALE, MAX_MEMBERS, PanelRates, PanelTerms
+from fairbit.protocol.panel.terms import (
+    FEW_WORDS,
+    HEAVY_GAS,
+    INTEREST_SCALE,
+    MAX_MEMBERS,
+    PanelRates,
+    PanelTerms,
+)
 
 _ANNEX = TRANSACTION + Work(other_gas=20_000)
 _LATE_FEE = FRESH_SLOT * 5 + CHANGED_SLOT * 2 + READ_SLOT * 2
@@ -88,8 +95,16 @@ def longest_run(most: int, fits: Callable[[int], bool]) -> int:
 
 
 def places_work(state: Snapshot, places: range) -> Work:
-    """Enough to deliver those places of the round in play, if every callback uses all its gas."""
-    entries = state.in_play[places.start - state.head : places.stop - state.head]
+    """Enough to deliver those places of the round in play, if every callback uses all its gas.
+    Those that the panel is sure to set aside use none."""
+
+    def as_delivered(place: int) -> Entry:
+        entry = state.in_play[place - state.head]
+        is_heavy = entry.callback_gas > HEAVY_GAS and place + 1 < state.round_end
+        is_set_aside = is_heavy or entry.words > FEW_WORDS
+        return replace(entry, callback_gas=0, words=1) if is_set_aside else entry
+
+    entries = [*map(as_delivered, places)]
     return whole_delivery_work(entries, len(state.roster), demanded=bool(state.demanded_at))
 
 

@@ -9,8 +9,8 @@ from eth_utils.crypto import keccak
 
 from fairbit.chain.addresses import checksummed
 from fairbit.chain.history import Missing
+from fairbit.chain.replies import malformed, to_bytes, to_int
 from fairbit.chain.rpc import Chain
-from fairbit.chain.transport import malformed, to_bytes, to_int
 
 # A rollup's own types can show a nonce that is not the one from which an address was derived.
 _LAST_SIGNED_TYPE = 4

@@ -15,7 +15,7 @@ from eth_utils.exceptions import ValidationError
 
 from fairbit.chain.failures import Reverted, RpcError, classify, revert_reason
 from fairbit.chain.keys import Key
-from fairbit.chain.transport import to_bytes, to_int
+from fairbit.chain.replies import to_bytes, to_int
 
 BLOCK_TIME = 12
 _GAS_PRICE = 10**9

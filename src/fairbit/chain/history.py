@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 from fairbit.chain.failures import Cause, RpcError
+from fairbit.chain.replies import malformed, to_int
 from fairbit.chain.rpc import Block, Chain, Log
-from fairbit.chain.transport import malformed, to_int
 
 # The ranges that providers are known to allow. An error's own suggestion is not to be trusted.
 _SPANS = (10_000, 1_000, 100, 10, 5, 1)

@@ -12,7 +12,8 @@ from typing import Any, TypeVar
 
 from fairbit.chain.endpoint import Unreachable
 from fairbit.chain.failures import Cause, RpcError
-from fairbit.chain.transport import Transport, malformed, to_int
+from fairbit.chain.replies import malformed, to_int
+from fairbit.chain.transport import Transport
 
 _PATIENCE_SECONDS = 60
 # A development chain also goes back whenever a snapshot is restored.

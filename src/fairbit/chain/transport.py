@@ -12,9 +12,7 @@ from fairbit.chain.endpoint import Endpoint
 from fairbit.chain.failures import Cause, RpcError
 from fairbit.chain.freshness import Lookout
 from fairbit.chain.past_state import IGNORES_BLOCKS, honours_blocks
-from fairbit.chain.replies import malformed as malformed
-from fairbit.chain.replies import to_bytes as to_bytes
-from fairbit.chain.replies import to_int as to_int
+from fairbit.chain.replies import to_int
 from fairbit.errors import FairbitError
 
 MAX_ENDPOINTS = 16

@@ -11,8 +11,8 @@ from fairbit.chain.addresses import checksummed
 from fairbit.chain.creations import Create2, create_address
 from fairbit.chain.fees import Meter
 from fairbit.chain.keys import Key
+from fairbit.chain.replies import to_bytes
 from fairbit.chain.rpc import Chain
-from fairbit.chain.transport import to_bytes
 from fairbit.chain.wallet import MOST_NONCES, Wallet
 from fairbit.deployment.arguments import constructor_arguments
 from fairbit.deployment.cost import Cost, estimate_cost

@@ -21,7 +21,7 @@ from fairbit.bindings.panel import PanelContract
 from fairbit.chain.creations import Create2, Sent, create_address, sent_in, traced_codes
 from fairbit.chain.failures import RpcError
 from fairbit.chain.history import History
-from fairbit.chain.transport import to_bytes
+from fairbit.chain.replies import to_bytes
 from fairbit.deployment.arguments import constructor_arguments
 from fairbit.deployment.factories import find_create2
 from fairbit.deployment.proxy import PROXIED, search_create2
@@ -190,7 +190,7 @@ def _check_annex(history: History, panel: PanelContract, creation: _Creation) ->
 
     def code_before(source: History) -> bytes:
         place = [annex.address, hex(born - 1)]
-        return to_bytes(source.chain.transport.request("eth_getCode", place))
+        return to_bytes(source.chain.transport.past().request("eth_getCode", place))
 
     with suppress(RpcError):
         if is_runtime_code(annex.artifact, history.ask(code_before)):

@@ -9,8 +9,8 @@ from functools import lru_cache
 from eth_utils.crypto import keccak
 
 from fairbit.chain.creations import Create2, create2_address
+from fairbit.chain.replies import to_bytes
 from fairbit.chain.rpc import Call, Chain
-from fairbit.chain.transport import to_bytes
 
 PROXY = "0x4e59b44847b379578588920cA78FbF26c0B4956C"
 PROXIED = ("generator", "draws")

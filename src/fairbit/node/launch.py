@@ -23,7 +23,7 @@ from fairbit.node.monitor import serving_metrics
 from fairbit.node.panel.bus import subject_of
 from fairbit.node.panel.preflight import inspect_absence, inspect_panel
 from fairbit.node.seats.preflight import inspect
-from fairbit.node.settings import Settings
+from fairbit.node.settings import Settings, unused_tls_files
 from fairbit.node.totals import Totals
 
 if TYPE_CHECKING:
@@ -69,6 +69,8 @@ class Launch:
         if not policy.panel:
             return findings + inspect_absence(self._contracts, address)
         findings += inspect_panel(self._contracts, address, seed, policy)
+        if unused := unused_tls_files(self._settings):
+            findings.append(Finding("bus certificates", True, f"warning: {unused}"))
         if self._bus is None or self._deployment.panel is None:
             return [*findings, Finding("bus", True, _NO_BUS)]
         survey = self._bus.survey(subject_of(self._deployment.chain_id, self._deployment.panel))
@@ -91,6 +93,8 @@ class Launch:
                 warn("seat_unattended", error=finding.detail)
         elif self._bus is None:
             warn("no_bus", error=_NO_BUS)
+        if unused := unused_tls_files(settings):
+            warn("unused_setting", error=unused)
         with ExitStack() as servers:
             if self._bus is not None:
                 servers.callback(self._bus.close)

@@ -2,7 +2,6 @@
 
 import difflib
 import re
-import sys
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, fields
@@ -147,7 +146,7 @@ NAMES = tuple(_PARSERS)
 def load_settings(
     config: Path | None, environment: Mapping[str, str], flags: Mapping[str, object]
 ) -> Settings:
-    """`flags` maps names to what was typed, or to None. Warnings go to standard error."""
+    """`flags` maps names to what was typed, or to None."""
     values = _from_file(config) if config is not None else {}
     _refuse_misspelt_variables(environment)
     for name in NAMES:
@@ -157,7 +156,6 @@ def load_settings(
             values[name] = _parse(name, flags[name], "--" + name.replace("_", "-"))
     if "panel" not in values and (values.get("bus") or values.get("panel_stay")):
         raise FairbitError("--bus and --panel-stay are for a panel's member: add --panel")
-    _warn_of_unused_tls_files(values)
     policy = {f.name: values.pop(f.name) for f in fields(Policy) if f.name in values}
     return Settings(policy=Policy(**policy), **values)
 
@@ -195,16 +193,17 @@ def _refuse_misspelt_variables(environment: Mapping[str, str]) -> None:
             raise FairbitError(f"{variable} is not a setting: did you mean {_PREFIX}{close}?")
 
 
-def _warn_of_unused_tls_files(values: Mapping[str, Any]) -> None:
-    """It is not an error, because a member that fails to start can lose its stake."""
-    given = ["--" + name.replace("_", "-") for name in ("bus_ca", "bus_cert") if name in values]
-    if given and not any(url.lower().startswith("tls://") for url in values.get("bus", ())):
-        print(
-            f"warning: {' and '.join(given)} {'has' if len(given) == 1 else 'have'} no effect"
-            " without a tls:// broker, and nats:// may send a password in clear: write tls:// in"
-            f" --bus, or remove {'it' if len(given) == 1 else 'them'}",
-            file=sys.stderr,
-        )
+def unused_tls_files(settings: Settings) -> str | None:
+    """A warning. It is not an error, because a member that fails to start can lose its stake."""
+    flags = {"--bus-ca": settings.bus_ca, "--bus-cert": settings.bus_cert}
+    given = [flag for flag, path in flags.items() if path is not None]
+    if not given or any(url.lower().startswith("tls://") for url in settings.bus):
+        return None
+    verb, pronoun = ("has", "it") if len(given) == 1 else ("have", "them")
+    return (
+        f"{' and '.join(given)} {verb} no effect without a tls:// broker, and nats:// may send a"
+        f" password in clear: write tls:// in --bus, or remove {pronoun}"
+    )
 
 
 def _variable(name: str) -> str:

@@ -113,11 +113,11 @@ def _while_queued(report: PanelReport, panel: PanelContract, overview: Overview)
         report.standing.id,
         report.standing.place,
     )
-    depth, past = state.terms.confirmations, PanelContract(panel.chain.past(), panel.address)
+    depth = state.terms.confirmations
 
     def is_ready(block: int) -> bool:
         """Nodes open it once the block in which its round came into play is deep."""
-        then = past.snapshot(block)
+        then = panel.past.snapshot(block)
         return (then.round_end if place < state.round_end else then.tail) > place
 
     entered = true_since(is_ready, head.number, max(head.number - depth, 0))

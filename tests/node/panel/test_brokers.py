@@ -262,7 +262,7 @@ def test_the_check_warns_of_an_unused_authority_and_fails_a_broker_without_tls(n
     plain, tls = (net.run(*flags, url_of(broker, s), account="member 0") for s in ("nats", "tls"))
 
     assert (plain.code, tls.code) == (0, 1)
-    assert plain.err.startswith("warning: --bus-ca has no effect")
+    assert "warning: --bus-ca has no effect" in plain.out
     assert "offers no TLS" in tls.err
     assert "hunter2" not in plain.out + plain.err + tls.out + tls.err
 

@@ -3,7 +3,7 @@
 import pytest
 
 from fairbit.bindings.service import RoundStatus
-from fairbit.node.panel import upkeep
+from fairbit.node.panel import jobs, upkeep
 from fairbit.node.panel.upkeep import usual_stake
 from fairbit.protocol import request_words
 from fairbit.protocol.panel.members import Seating
@@ -63,6 +63,31 @@ def test_a_long_round_takes_one_block_whatever_its_callbacks_declare(council):
     assert council.state().head == first + 70
 
 
+def test_callbacks_that_will_be_set_aside_take_no_room_in_a_delivery(council):
+    first = council.request(40, gas=2_500_000)
+    before = sum(nonces(council))
+    council.run_until(lambda: council.state().head > first)
+    assert (council.state().head, sum(nonces(council))) == (first + 40, before + 1)
+
+
+def test_a_member_that_does_not_play_a_round_delivers_it_only_within_an_allowance(
+    convene, caplog, monkeypatch
+):
+    monkeypatch.setattr(jobs, "DAILY_CLEARING_GAS", 1_200_000)
+    council = convene(honest=1, quorum=2)
+    council.step()
+    council.call(0, "leave")
+    council.step(2)
+    first = council.request(8, gas=400_000)
+    council.step(3)
+    for member in (1, 2):
+        council.post(member, 8)
+    council.step(16)
+
+    assert first < council.state().head < first + 8
+    assert len(logged(caplog, "allowance_spent")) == 1
+
+
 def test_the_deliveries_of_a_long_round_are_sent_again_together(council):
     first = council.request(70, gas=400_000)
     council.step(3)
@@ -73,10 +98,11 @@ def test_the_deliveries_of_a_long_round_are_sent_again_together(council):
     assert council.state().head == first + 70
 
 
-def test_another_member_delivers_when_the_one_in_turn_does_not(council):
+def test_another_member_delivers_when_the_one_in_turn_does_not(council, caplog):
     council.net.rpc("anvil_setBalance", council.accounts[0].address, "0x1")
     council.answered(council.request())
     assert nonces(council) == [1, 2, 1]
+    assert [record["step"] for record in logged(caplog, "cannot_afford")] == ["answer"]
 
 
 def test_with_no_bus_members_post_and_are_repaid(council):

@@ -50,7 +50,6 @@ class Membership(Duty):
     def __init__(self, setup: Setup, bus: Bus | None) -> None:
         self._setup = setup
         self._panel = panel = Contracts(setup.chain, setup.deployment).panel
-        self._past = PanelContract(setup.chain.past(), panel.address)
         self._member = member_of(panel, setup.participant)
         self._is_standby = setup.policy.standby_for is not None
         self._timer = setup.chain.transport
@@ -141,7 +140,7 @@ class Membership(Duty):
         if number == head.number:
             return state
         try:
-            return self._past.snapshot(number)
+            return self._panel.past.snapshot(number)
         except RpcError:
             if self._setup.chain.block(number).timestamp > self._panel.read("deployedAt"):
                 raise

@@ -10,6 +10,7 @@ from fairbit.bindings.panel_gas import longest_run, places_work, post_work
 from fairbit.chain.fees import Work
 from fairbit.chain.rpc import Call
 from fairbit.node.duty import Setup
+from fairbit.node.log import warn
 from fairbit.node.panel import upkeep
 from fairbit.node.panel.plan import DELIVER, DEMAND, MOST_BOUNTIES, POST, SETTLE, Plan
 from fairbit.node.panel.pool import Pool
@@ -30,8 +31,11 @@ class Jobs:
         self._payee = setup.payee
         self._policy = setup.policy
         self._serves = panel.address in setup.policy.serve
+        self._poor_in = 0
         self._clearing = Allowance(
-            "clearing failed rounds", DAILY_CLEARING_GAS, setup.chain.transport.monotonic
+            "clearing rounds that it does not play",
+            DAILY_CLEARING_GAS,
+            setup.chain.transport.monotonic,
         )
 
     def post(self, most: int, view: View) -> Iterator[Job]:
@@ -62,7 +66,7 @@ class Jobs:
             work = panel_gas.settlement_work(len(state.seats), len(state.in_play))
             yield Job(SETTLE, ids, self._panel.prepare("settle"), work)
         if plan.deliver and (DELIVER, state.head) not in {*view.in_flight, *view.resting}:
-            make = self._deliveries if state.roster else self._clearance
+            make = self._deliveries if view.member in state.roster else self._clearance
             yield from make(range(state.head, state.head + plan.deliver), view)
 
     def for_seat(self, step: upkeep.Step, view: View) -> Job:
@@ -87,6 +91,8 @@ class Jobs:
         and not used delays nobody."""
         state, tariff = view.state, view.tariff
         money = view.balance // 2 - tariff.cost(post_work(len(state.in_play)))
+        if not _first_that_fit(ready[:1], view, view.most_gas, money):
+            self._warn_of_poverty(view)
         while places := _first_that_fit(ready, view, view.most_gas, money):
             job = self._delivery(places, view)
             if places.start == state.head:
@@ -97,13 +103,21 @@ class Jobs:
             ready = range(places.stop, ready.stop)
 
     def _clearance(self, ready: range, view: View) -> Iterator[Job]:
-        """Of a round that has lost its quorum. Its requests fail, so none pays for the work."""
-        view = replace(view, state=_without_callbacks(view.state))
+        """Of a round that this member does not play, and so earns nothing by. If the round has lost
+        its quorum, its requests fail and no callback runs."""
+        if not view.state.roster:
+            view = replace(view, state=_without_callbacks(view.state))
         if self._clearing.covers(places_work(view.state, ready[:1]), view):
             money = (view.balance - upkeep.gas_reserve(view.tariff, self._policy)) // 2
             gas = min(view.most_gas, self._clearing.gas_left(view))
             if places := _first_that_fit(ready, view, gas, money):
                 yield replace(self._delivery(places, view), allowance=self._clearing)
+
+    def _warn_of_poverty(self, view: View) -> None:
+        """Once a round."""
+        if self._poor_in != view.state.round_start:
+            self._poor_in = view.state.round_start
+            warn("cannot_afford", step=DELIVER, requests=1, balance=view.balance)
 
     def _delivery(self, places: range, view: View) -> Job:
         call = self._delivery_call(view.state, places)

@@ -8,9 +8,9 @@ from fairbit.bindings.gas import with_margin
 from fairbit.chain.bids import Bid
 from fairbit.chain.failures import Reverted, RpcError
 from fairbit.chain.fees import gas_limit
+from fairbit.chain.replies import to_bytes
 from fairbit.chain.reserve import dips_into_reserve, is_quiet, reserve_rule
 from fairbit.chain.rpc import Block, Call, Chain
-from fairbit.chain.transport import to_bytes
 from fairbit.errors import FairbitError
 from fairbit.node.sending.job import Job
 from fairbit.node.sending.market import Market
