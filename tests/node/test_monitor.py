@@ -66,6 +66,10 @@ def test_a_scraper_that_hangs_up_leaves_no_traceback(node, capfd, monkeypatch):
     assert capfd.readouterr().err == ""
 
 
+def test_a_node_whose_cycles_have_never_worked_still_reports_their_age(node):
+    assert "\nfairbit_cycle_age_seconds " in node.get("/metrics").text
+
+
 def test_forfeits_are_counted_and_no_deadline_is_an_infinite_time(node):
     node.totals.forfeit("generator", 5)
     node.vitals = vitals(0)

@@ -37,7 +37,7 @@ def honours_blocks(ask: Ask) -> bool | None:
 
 
 def _when(ask: Ask, number: int) -> bytes:
-    reply = to_bytes(ask("eth_call", [{"data": _WHEN}, hex(number)]))
+    reply = to_bytes(ask("eth_call", [{"to": None, "data": _WHEN}, hex(number)]))
     if len(reply) != 64:
         raise RpcError("the endpoint runs no constructor in a call")
     return reply

@@ -12,7 +12,7 @@ from fairbit.chain.endpoint import Endpoint
 from fairbit.chain.failures import Cause, RpcError
 from fairbit.chain.freshness import Lookout
 from fairbit.chain.past_state import IGNORES_BLOCKS, honours_blocks
-from fairbit.chain.replies import to_int
+from fairbit.chain.replies import to_block, to_int
 from fairbit.errors import FairbitError
 
 MAX_ENDPOINTS = 16
@@ -25,6 +25,8 @@ _QUOTA_REST = 600.0
 _FIRST_PAUSE = 0.05
 # A provider may put another backend behind the same URL.
 _PROBE_SECONDS = 3600
+# Comparing asks endpoints that are not needed, so one that hangs must not hold up much.
+_COMPARING_SECONDS = 2.0
 _HEAD = "eth_getBlockByNumber", ["latest", False]
 
 
@@ -87,6 +89,10 @@ class HttpTransport:
         if not 1 <= len(urls) <= MAX_ENDPOINTS:
             raise FairbitError(f"give 1 to {MAX_ENDPOINTS} endpoints with --rpc or FAIRBIT_RPC_URL")
         self._routes = [_Route(Endpoint(url)) for url in urls]
+        names = [route.endpoint.name for route in self._routes]
+        for place, route in enumerate(self._routes, 1):
+            if names.count(route.endpoint.name) > 1:
+                route.endpoint.name += f" (number {place})"
         self._answering = self._routes[0]
         self._chain_id = chain_id
         self._timeout = timeout
@@ -99,15 +105,14 @@ class HttpTransport:
             return self._request(method, params, retry)
         if self._lookout.is_due:
             self._compare()
-        head = self._request(method, params, retry)
-        for _ in self._routes:  # the next to answer may be wrong too
-            if not self._lookout.should_compare(head):
-                break
-            self._compare()
-            if self._answering not in self._lookout.doubts:
-                break
+        for _ in range(len(self._routes) + 1):  # the next to answer may be wrong too
             head = self._request(method, params, retry)
-        return head
+            if self._lookout.accepts(to_block(head)):
+                return head
+            self._compare()
+        raise RpcError(
+            f"the head of {self._answering.endpoint.name} keeps jumping", Cause.TRY_LATER
+        )
 
     def _request(self, method: str, params: list[Any], retry: bool) -> Any:
         errors: list[RpcError] = []
@@ -203,12 +208,14 @@ class HttpTransport:
         be ahead is none, since its word could make a request look deep."""
         doubts = self._lookout.doubts
         routes = [r for r in self._routes if r not in doubts or not doubts[r].is_ahead]
-        return sorted(routes or self._routes, key=lambda r: (self._is_resting(r), r in doubts))
+        return sorted(routes or self._routes, key=lambda r: (r in doubts, self._is_resting(r)))
 
     def _compare(self) -> None:
         """An endpoint that keeps failing is left out, since each call may cost a time-out."""
         routes = (r for r in self._routes if not self._is_resting(r) or r.failures == 1)
-        askers = {route: partial(self._ask, route) for route in routes}
+        askers = {
+            route: partial(self._ask, route, most_seconds=_COMPARING_SECONDS) for route in routes
+        }
         self._lookout.compare(askers, self._answering)
 
     def _fault(self, route: _Route) -> str | None:
@@ -227,12 +234,14 @@ class HttpTransport:
     def _is_resting(self, route: _Route) -> bool:
         return route.resting_until > self.monotonic()
 
-    def _ask(self, route: _Route, method: str, params: list[Any]) -> Any:
-        started = self.monotonic()
+    def _ask(
+        self, route: _Route, method: str, params: list[Any], most_seconds: float = math.inf
+    ) -> Any:
+        started, timeout = self.monotonic(), min(self._timeout, most_seconds)
         try:
             if not route.checked:
-                self._check_chain(route)
-            result = route.endpoint.request(method, params, self._timeout)
+                self._check_chain(route, timeout)
+            result = route.endpoint.request(method, params, timeout)
         except RpcError as error:
             now = self.monotonic()
             route.failures = route.failures + 1 if error.cause is Cause.TRY_LATER else 0
@@ -241,8 +250,8 @@ class HttpTransport:
         route.failures, route.resting_until = 0, 0
         return result
 
-    def _check_chain(self, route: _Route) -> None:
-        served = to_int(route.endpoint.request("eth_chainId", [], self._timeout))
+    def _check_chain(self, route: _Route, timeout: float) -> None:
+        served = to_int(route.endpoint.request("eth_chainId", [], timeout))
         if self._chain_id not in (None, served):
             raise WrongChain(
                 f"{route.endpoint.name} serves chain {served}, not chain {self._chain_id}:"

@@ -20,6 +20,7 @@ from fairbit.node.loop import Node
 class _NodeCollector(Collector):
     def __init__(self, node: Node) -> None:
         self._node = node
+        self._started = time.monotonic()
 
     def collect(self) -> Iterable[Metric]:
         totals, vitals = self._node.totals, self._node.vitals
@@ -33,13 +34,14 @@ class _NodeCollector(Collector):
             ("deep_reorgs", "Reorgs deeper than the confirmations", totals.deep_reorgs),
         ):
             yield CounterMetricFamily(f"fairbit_{name}", meaning, total)
+        age = time.monotonic() - (self._started if vitals is None else vitals.at)
+        yield GaugeMetricFamily("fairbit_cycle_age_seconds", "Since a cycle last worked", age)
         if vitals is None:
             return
         for name, meaning, level in (
             *map(astuple, vitals.gauges),
             ("balance_wei", "The balance of the account that sends", vitals.balance),
             ("block", "The last block read", vitals.block),
-            ("cycle_age_seconds", "Since a cycle last worked", time.monotonic() - vitals.at),
         ):
             if level is not None:
                 yield GaugeMetricFamily(f"fairbit_{name}", meaning, level)

@@ -57,7 +57,12 @@ def test_a_node_stops_on_a_quiet_chain_that_lost_its_registration(stage):
 
 
 def test_a_chain_without_eip_1559(stage):
-    stage.proxy.inject(faults.drop, SEND, times=1)  # so that a legacy price is raised too
+
+    def pass_over(call, forward):  # so that a legacy price is raised too
+        stage.net.mine()
+        return faults.drop(call, forward)
+
+    stage.proxy.inject(pass_over, SEND, times=1)
     stage.proxy.inject(faults.without_eip_1559)
     stage.start()
 

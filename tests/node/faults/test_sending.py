@@ -60,7 +60,7 @@ def test_a_base_fee_that_jumps_twentyfold_under_a_reveal(stage):
     assert net.web3.eth.get_block(reveal.blockNumber).baseFeePerGas > 10 * stale.cap
 
 
-def test_fees_rise_on_a_timer_and_near_the_deadline_up_to_the_deposit(stage):
+def test_fees_rise_as_blocks_pass_a_reveal_over_and_near_the_deadline_up_to_the_deposit(stage):
     net = stage.net
     stage.start()
     request = stage.seated()
@@ -69,9 +69,13 @@ def test_fees_rise_on_a_timer_and_near_the_deadline_up_to_the_deposit(stage):
     def is_too_cheap(call):
         return sending("reveal")(call) and call.transaction.tip * call.transaction.gas < deposit / 2
 
-    ignored = stage.proxy.inject(faults.drop, is_too_cheap)
+    def pass_over(call, forward):
+        net.mine()
+        return faults.drop(call, forward)
+
+    ignored = stage.proxy.inject(pass_over, is_too_cheap)
     stage.close(request)
-    wait_until(lambda: len(ignored.struck) >= 3, "the node bids again, with no block and no error")
+    wait_until(lambda: len(ignored.struck) >= 3, "the node bids again, with no error")
     first, second, third = (call.transaction for call in ignored.struck[:3])
     assert first.nonce == third.nonce
     assert first.tip * 1.1 < second.tip < third.tip / 1.1

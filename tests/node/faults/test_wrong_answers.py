@@ -153,7 +153,7 @@ def test_a_member_does_not_start_if_no_endpoint_can_show_depth(net, runs_constru
     with Proxy(net.url) as proxy:
         if not runs_constructors:
             refusal = faults.answer(faults.error("contract creation is not allowed"))
-            proxy.inject(refusal, lambda c: c.method == "eth_call" and "to" not in c.params[0])
+            proxy.inject(refusal, lambda c: c.method == "eth_call" and not c.params[0]["to"])
         flags = ("node", "--panel", "--rpc", proxy.url)
         assert net.run(*flags, "--check", account="member 0").code == 0
         proxy.inject(faults.ignoring_blocks)

@@ -69,6 +69,19 @@ def test_while_no_block_comes_the_same_transaction_is_offered_again(chain, outbo
     assert chain.broadcasts == chain.broadcasts[:1] * 4
 
 
+def test_a_refusal_of_a_later_transaction_raises_no_bid_while_no_block_comes(chain, outbox):
+    reveal = replace(job(REVEAL), urgency=0.9, deadline=HEAD.timestamp + 900)
+    outbox.send(reveal, view())
+    for _ in range(40):
+        chain.refusals.append(RpcError("txpool is full", Cause.TRY_LATER))
+        outbox.send(job(CLAIM), view())
+        chain.time += 19
+        outbox.expire(18, HEAD)
+        assert outbox.in_flight == {(REVEAL, 1)}
+
+    assert len({t.cap for t in sent(chain) if t.data == b"reveal"}) == 1
+
+
 def test_after_a_reorg_it_starts_again_from_the_mined_nonce(chain, outbox):
     outbox.send(job(CLAIM), view())
 

@@ -46,12 +46,11 @@ def inspect_panel(contracts: Contracts, address: str, seed: bytes, policy: Polic
             "panel", True, f"{panel.address}, member {member + 1} of {size}, {seat.seating.word}"
         ),
         _inspect_funds(view, policy),
-        _inspect_price(panel, view.tariff),
         Finding("panel risk", True, _describe_risk(panel)),
     ]
     if view.state.is_needed(member):
         findings.append(_inspect_seed(Chains(seed, panel.linker(member)), view, policy))
-    return findings
+    return [*findings, _inspect_price(panel, view.tariff)]
 
 
 def inspect_absence(contracts: Contracts, address: str) -> list[Finding]:

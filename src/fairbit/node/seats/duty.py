@@ -73,12 +73,14 @@ class Seats(Duty):
         signed = [watchlist.offers[id].terms for id in watchlist.signed]
         limits = [p.terms.reveal_seconds / 4 for p in seats if not p.seat.revealed]
         limits += [(terms.registration_end - terms.requested_at) / 2 for terms in signed]
-        is_only_member = self._setup.policy.panel and not seats
+        policy = self._setup.policy
+        # The block that closes registration is the first of a seat's confirmations.
+        when_idle = math.inf if policy.panel else policy.confirmations
         return Standing(
             pace=Pace.AT_ONCE if urgent else Pace.BUSY if self._is_busy else Pace.IDLE,
             holding=bool(seats or signed or urgent or self._may_inherit),
             is_at_risk=bool(limits),
-            confirmations=math.inf if is_only_member else self._setup.policy.confirmations,
+            confirmations=policy.confirmations - 1 if seats else when_idle,
             held={"seats": len(seats)},
             exposure=_exposure(seats),
             owed=owed_reveals(seats),

@@ -34,8 +34,6 @@ _MOST_UNREAD = 256
 _MOST_LOOKS = 3
 # What protects a deposit, and no endpoint took, is offered again after this part of the patience.
 _RETRY_PART = 1 / 6
-# A block that passes a transaction over counts for at most this many times the patience.
-_MOST_STRETCH = 3
 
 
 @dataclass
@@ -114,15 +112,14 @@ class Outbox:
                 slot.tests_price = False
         self._patience, self._watched_at, self._has_failed = patience, now, False
 
-        for slot in waiting:
-            if now - slot.sent_at > patience and slot.head == head:
+        overdue = [slot for slot in waiting if now - slot.sent_at > patience]
+        if overdue and waiting[0].taken is not None and waiting[0].head == head:
+            for slot in overdue:
                 self._repeat(slot)
-        if any(now - slot.sent_at > patience for slot in waiting):
+        elif overdue:
             first = waiting[0]  # the others may only be waiting for it
             if first.tests_price and first.head is not None:
-                # After a halt, one block can move the chain's time by hours.
-                most = int(_MOST_STRETCH * patience * max(head.number - first.head.number, 0))
-                self._bidder.note_overdue(min(head.timestamp - first.head.timestamp, most))
+                self._bidder.note_overdue(head.timestamp - first.head.timestamp)
             warn("overdue", nonce=self._mined, times=self._bidder.overdue)
             self._give_up()
         elif not waiting and all(now - s.sent_at > 8 * patience for s in self._slots.values()):
@@ -255,7 +252,9 @@ class Outbox:
 
     def _repeat(self, slot: _Slot) -> None:
         """No block has come, so nothing says that its price is too low. A pool may have lost it."""
-        if slot.taken is not None:
+        if slot.taken is None:
+            slot.job = None  # its duty makes it again
+        else:
             slot.sent_at = self._chain.transport.monotonic()
             with suppress(RpcError):
                 self._chain.transport.broadcast(slot.taken)
