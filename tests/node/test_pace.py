@@ -39,11 +39,12 @@ def test_at_four_blocks_a_second_members_keep_to_their_quota_and_lose_nothing(
 def test_a_chain_that_makes_blocks_between_looks_is_sent_no_empty_transaction(
     unfold, bare_net, caplog
 ):
-    net = bare_net.deploy(None, None, 0.45).add_panel(3)
+    net = bare_net.deploy(None, None, 0.45).add_panel(4)
     line, panel = unfold(net), net.contracts.panel
-    for n in range(3):
+    for n in range(4):
         line.start(f"member {n}", panel=True)
-    line.run_until(lambda: len(panel.snapshot().seated) == 3)
+        line.run(0.4)  # so that the bus wakes each long after its own last look
+    line.run_until(lambda: len(panel.snapshot().seated) == 4)
     for _ in range(10):
         line.send(panel.prepare("requestRandomness", 1, 0, 0, value=ETHER))
         line.run(1.7)
