@@ -68,3 +68,16 @@ def test_making_a_few_callbacks_at_a_time_keeps_no_one_from_their_turn():
 
     assert arena.now - start <= arena.terms.patience + 12
     arena.finish()
+
+
+def test_a_restart_does_not_put_off_a_callback_that_was_set_aside():
+    arena = last_in_turn(4)
+    with arena.block():
+        id = arena.cheats.request(gas=50_000, words=FEW_WORDS + 1)
+    arena.run_until(lambda: arena.state().head > id, lambda: arena.cheats.share([0, 1, 2]))
+    arena.run(3)
+    assert arena.panel.standing(id).set_aside
+    arena.restart(3)
+    arena.run(2)
+
+    assert not arena.panel.standing(id).set_aside

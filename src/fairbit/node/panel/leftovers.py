@@ -132,6 +132,8 @@ class Leftovers:
         if page:
             ids = self._panel.read("unfinishedRequests", page.start, len(page), block=head.number)
             self._watched |= dict.fromkeys(ids)
+            if page.start < scanned.start:  # they may have waited long before this process began
+                self._turn_at |= dict.fromkeys(ids, self._monotonic())
             for id in sorted(self._watched)[:-_MOST_WATCHED]:  # left to their owners
                 del self._watched[id]
             scanned = range(min(scanned.start, page.start), max(scanned.stop, page.stop))
