@@ -107,6 +107,8 @@ class Arena:
         """For each thing done to honest nodes: its block, and how many blocks it may cost them."""
         self.bus_works = True
         self.nodes = {}
+        self.processes = dict.fromkeys(shape.honest, 1)
+        """How many each honest member has had. Each starts with new allowances."""
         self._buses, self._due, self._slots = {}, {}, []
         self._snapshot = lru_cache(16)(lambda root: self.panel.snapshot())
         self.judge = Judge(self)
@@ -190,6 +192,7 @@ class Arena:
     def restart(self, member, **policy):
         """Kills a node, and starts another with no memory."""
         self.note_setback(1)
+        self.processes[member] += 1
         return self._start(member, **policy)
 
     def note_setback(self, blocks):

@@ -230,7 +230,8 @@ class Judge:
             return
         if function == "retry":
             self.retries[member] += executed.gas_used
-            self._require(self.retries[member] <= DAILY_GAS, WORK, "retries have no bound")
+            most = DAILY_GAS * self._arena.processes[member]
+            self._require(self.retries[member] <= most, WORK, "retries have no bound")
             return
         if executed.refusal:
             detail = f"member {member} lost {executed.gas_used} gas to '{executed.refusal}'"
