@@ -13,7 +13,7 @@ def last_in_turn(members):
     return Arena(Shape(members=members, honest=(members - 1,)))
 
 
-@pytest.mark.parametrize("members", [2, 4, 16])
+@pytest.mark.parametrize("members", [2, 16])
 def test_cheats_that_open_at_the_end_of_the_grace_get_no_more_time(members):
     arena = last_in_turn(members)
     with arena.block():

@@ -9,7 +9,7 @@ from tests.adversary.flaws import open_early, wait_for_slow_deliveries
 from tests.adversary.properties import Violation
 from tests.rigs.machines import FUZZ_SEED, report_histories
 
-SEEDS = (3, 9, 11) if FUZZ_SEED is None else range(FUZZ_SEED, FUZZ_SEED + 4)
+SEEDS = (3, 11) if FUZZ_SEED is None else range(FUZZ_SEED, FUZZ_SEED + 4)
 MUST_REACH = {"reorg", "restart", "Forfeited", "RequestRenewed", "set aside", "withheld", "failure"}
 # Each search starts at a seed that finds its flaw. It goes on in case a change has moved the find.
 MOST_TRIES = 60

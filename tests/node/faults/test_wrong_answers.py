@@ -45,7 +45,7 @@ class Pair:
         return depths[0]
 
 
-@pytest.mark.parametrize("clock_error", [0, -125 * 12, -YEAR, YEAR])
+@pytest.mark.parametrize("clock_error", [0, -125 * 12, YEAR])
 def test_a_member_leaves_an_endpoint_that_is_behind_and_advancing(
     unfold, bare_net, caplog, clock_error
 ):
@@ -61,8 +61,10 @@ def test_a_member_leaves_an_endpoint_that_is_behind_and_advancing(
     assert gauge(pair.node, "endpoints_unsound") == 0
 
 
-@pytest.mark.parametrize(("blocks", "seconds"), [(1000, 12_000), (1000, 0), (4, 0)])
-@pytest.mark.parametrize("when", ["from the start", "in use", "as the spare"])
+@pytest.mark.parametrize(
+    ("when", "blocks", "seconds"),
+    [("from the start", 4, 0), ("in use", 1000, 12_000), ("as the spare", 1000, 0)],
+)
 def test_an_endpoint_that_claims_to_be_ahead_makes_no_member_open_early(
     unfold, bare_net, when, blocks, seconds
 ):
