@@ -25,6 +25,13 @@ exports: (relay.__interface__, posted.__interface__)
 CONFIRMATIONS: constant(uint16) = 3
 # A consumer's settings are its own default gas limit, with this flag.
 SPENDS_CREDIT: constant(uint256) = 1 << 32
+# See `posted`. On a panel the fee is nearer to the cost, and so follows gas down sooner.
+FALL_PERCENT: constant(uint256) = 50
+PANEL_FALL_PERCENT: constant(uint256) = 72
+# The most gas that a callback may have, with this contract's own. A panel makes one with more than
+# the coordinator's most in a transaction of its own, which must also fit in a block.
+MAX_GAS: constant(uint256) = 2_500_000
+PANEL_MAX_GAS: constant(uint256) = 16_000_000
 
 REQUEST_FROM: constant(bytes4) = method_id("requestV2(address,uint32)", output_type=bytes4)
 REQUEST_WITH: constant(bytes4) = method_id("requestV2(address,bytes32,uint32)", output_type=bytes4)
@@ -41,7 +48,8 @@ def __init__(
     coordinator_: ICoordinator, overheadGas_: uint256, defaultGasLimit_: uint32, tip_: uint256
 ):
     relay.__init__(coordinator_, overheadGas_)
-    posted.__init__(tip_)
+    jobs.__init__()
+    posted.__init__(tip_, PANEL_FALL_PERCENT if relay.on_panel else FALL_PERCENT)
     defaultGasLimit = defaultGasLimit_
 
 
@@ -102,11 +110,21 @@ def _request(provider: address, contribution: bytes32, asked: uint32, old_style:
     settings: uint256 = self.settings[msg.sender]
     limit: uint256 = self._limit(settings, asked)
     # Consumers leave it to Pyth to refuse a short fee, so their players must not get at credit.
-    kept: uint256 = 0 if settings & SPENDS_CREDIT != 0 else relay.credit(subscription)
-    id: uint256 = self._forward(subscription, limit)
-    if relay.credit(subscription) < kept:
+    most: uint256 = msg.value
+    kept: uint256 = 0
+    if settings & SPENDS_CREDIT != 0:
+        most = max(most, self._price(msg.sender, limit))
+    elif not relay.on_panel:
+        kept = relay.credit(subscription)
+    accepted: bool = False
+    answer: Bytes[relay.MAX_REFUSAL] = b""
+    accepted, answer = relay.request(subscription, CONFIRMATIONS, self._gross_gas(limit), 1, most)
+    if not accepted and msg.value >= convert(self._fee(msg.sender, asked), uint256):
+        raw_revert(answer)
+    if not accepted or (kept != 0 and relay.credit(subscription) < kept):
         raw_revert(method_id("InsufficientFee()"))
 
+    id: uint256 = extract32(answer, 0, output_type=uint256)
     job: jobs.Job = jobs.Job(
         consumer=msg.sender,
         gasLimit=limit,
@@ -122,56 +140,54 @@ def _request(provider: address, contribution: bytes32, asked: uint32, old_style:
     return sequence
 
 
-@internal
-@payable
-def _forward(subscription: uint256, limit: uint256) -> uint256:
-    """
-    @dev A refusal is passed on, but for a lack of funds, which gets Pyth's name.
-    """
-    data: Bytes[388] = abi_encode(
-        relay.draft(subscription, CONFIRMATIONS, limit, 1, b""),
-        method_id=method_id("requestRandomWords((bytes32,uint256,uint16,uint32,uint32,bytes))"),
-    )
-    success: bool = False
-    answer: Bytes[164] = b""
-    success, answer = raw_call(
-        relay.coordinator.address, data, max_outsize=164, value=msg.value, revert_on_failure=False
-    )
-    if not success:
-        if answer == method_id("InsufficientBalance()"):
-            raw_revert(method_id("InsufficientFee()"))
-        raw_revert(answer)
-    return extract32(answer, 0, output_type=uint256)
-
-
 # Calling back
 
 
 @external
 def rawFulfillRandomWords(requestId: uint256, randomWords: DynArray[uint256, 1]):
     """
-    @notice Passes the service's callback on. If the consumer fails, so does this, and the
-            service records it for a retry.
+    @notice Passes the coordinator's callback on. If the consumer fails, so does this, and the
+            coordinator records it for a retry.
     """
+    assert self._pass_on(requestId, randomWords[0]), "wrapper: callback failed"
+
+
+@external
+def relayRandomWords(requestId: uint256, randomWords: DynArray[uint256, 1]) -> bool:
+    """
+    @notice Passes a panel's callback on, and returns whether the consumer took it. If it did
+            not, the panel records that for a retry.
+    """
+    return self._pass_on(requestId, randomWords[0])
+
+
+@internal
+def _pass_on(id: uint256, word: uint256) -> bool:
     relay.require_coordinator()
-    key: uint256 = self._waiting(requestId)
+    key: uint256 = self._waiting(id)
     job: jobs.Job = jobs.load(key)
-    # Before the call, in which a new request may take the slot.
-    jobs.finish(key)
-    sequence: uint64 = convert(requestId, uint64)
-    word: bytes32 = convert(randomWords[0], bytes32)
-    number: bytes32 = pyth.combine(job.contribution, word)
+    jobs.flip(key, jobs.IN_PROGRESS)
+    sequence: uint64 = convert(id, uint64)
+    outcome: pyth.Outcome = empty(pyth.Outcome)
+    outcome.word = convert(word, bytes32)
+    outcome.number = pyth.combine(job.contribution, outcome.word)
     data: Bytes[100] = abi_encode(
         sequence,
         job.provider,
-        number,
+        outcome.number,
         method_id=method_id("_entropyCallback(uint64,address,bytes32)"),
     )
     gas: uint256 = relay.gas_to_pass(job.gasLimit, 1)
     before: uint256 = msg.gas
-    success: bool = raw_call(job.consumer, data, gas=gas, revert_on_failure=False)
-    assert success, "wrapper: callback failed"
-    pyth.log_revealed(sequence, job, word, number, unsafe_sub(before, msg.gas))
+    answer: Bytes[pyth.MAX_ANSWER] = b""
+    outcome.success, answer = raw_call(
+        job.consumer, data, max_outsize=pyth.MAX_ANSWER, gas=gas, revert_on_failure=False
+    )
+    outcome.used = unsafe_sub(before, msg.gas)
+    # A request that was made in the callback may have moved this one to another slot.
+    jobs.flip(jobs.key_of(id), jobs.IN_PROGRESS | (jobs.WAITING if outcome.success else 0))
+    pyth.log_revealed(sequence, job, outcome, answer)
+    return outcome.success
 
 
 # What a consumer, or its owner, decides
@@ -222,7 +238,7 @@ def cancel(requestId: uint256):
     """
     key: uint256 = self._waiting(requestId)
     job: jobs.Job = jobs.load(key)
-    jobs.finish(key)
+    jobs.flip(key, jobs.WAITING)
     relay.cancel(requestId, job.consumer, job.requestedAt)
 
 
@@ -295,13 +311,13 @@ def getProviderInfoV2(provider: address) -> pyth.ProviderInfo:
 @view
 def getRequestV2(provider: address, sequenceNumber: uint64) -> pyth.Request:
     """
-    @notice A request that still awaits its callback, and otherwise zeros.
+    @notice A request that awaits its callback or is in it, and otherwise zeros.
     """
     request: pyth.Request = empty(pyth.Request)
     id: uint256 = convert(sequenceNumber, uint256)
     key: uint256 = jobs.key_of(id)
     job: jobs.Job = jobs.load(key)
-    if not jobs.is_waiting(key) or job.provider != provider:
+    if not jobs.has(key, jobs.WAITING) or job.provider != provider:
         return request
 
     request.callbackStatus = pyth.NOT_STARTED
@@ -321,6 +337,8 @@ def getRequestV2(provider: address, sequenceNumber: uint64) -> pyth.Request:
             return empty(pyth.Request)
         if state.callbackFailed:
             request.callbackStatus = pyth.FAILED
+    if jobs.has(key, jobs.IN_PROGRESS):
+        request.callbackStatus = pyth.IN_PROGRESS
     request.provider = provider
     request.sequenceNumber = sequenceNumber
     request.requester = job.consumer
@@ -343,7 +361,7 @@ def jobOf(requestId: uint256) -> jobs.Job:
 @view
 def _waiting(id: uint256) -> uint256:
     key: uint256 = jobs.key_of(id)
-    assert jobs.is_waiting(key), "wrapper: unknown request"
+    assert jobs.has(key, jobs.WAITING), "wrapper: unknown request"
     return key
 
 
@@ -359,11 +377,34 @@ def _limit(settings: uint256, asked: uint32) -> uint256:
 
 @internal
 @view
+def _gross_gas(limit: uint256) -> uint256:
+    gross: uint256 = relay.gross_gas(limit, 1)
+    if gross > MAX_GAS:
+        if not relay.on_panel or gross > min(PANEL_MAX_GAS, block.gaslimit // 16 * 15):
+            raw_revert(method_id("MaxGasLimitExceeded()"))
+    return gross
+
+
+@internal
+@view
 def _fee(consumer: address, asked: uint32) -> uint128:
     settings: uint256 = self.settings[consumer]
-    credit: uint256 = 0
-    cover: uint256 = 0
-    credit, cover = relay.account(consumer)
-    gas: uint256 = relay.gross_gas(self._limit(settings, asked), 1)
-    price: uint256 = staticcall relay.coordinator.quote(1, cover, gas, posted.base_fee())
-    return convert(relay.due(price, credit if settings & SPENDS_CREDIT != 0 else 0), uint128)
+    price: uint256 = self._price(consumer, self._limit(settings, asked))
+    if settings & SPENDS_CREDIT != 0:
+        price = relay.due(price, relay.account(consumer)[0])
+    return convert(price, uint128)
+
+
+@internal
+@view
+def _price(consumer: address, limit: uint256) -> uint256:
+    """
+    @dev Enough for a request at any gas price up to the posted one.
+    """
+    gross: uint256 = self._gross_gas(limit)
+    if relay.on_panel:
+        # A panel accepts a fixed price after the gas price has risen by an eighth.
+        price: uint256 = max((8 * posted.enough() + 8) // 9, posted.tip)
+        return relay.fixed_price(consumer, 1, gross, price - posted.tip)
+    cover: uint256 = relay.account(consumer)[1]
+    return staticcall relay.coordinator.quote(1, cover, gross, posted.enough() - posted.tip)

@@ -7,15 +7,18 @@
 @notice Named members with standing stakes answer requests in one transaction, from
         chains of commitments. To a consumer it is a coordinator. It has no owner
         and no upgrade. Unaudited.
-@dev `panel/stakes` and `panel/rounds` hold the stakes and judge openings, and read
-     on their own. All of the code does not fit in one contract, so this one has the
-     usual path and whatever else enters the queue, and runs the rest from its annex,
-     on its own storage.
+@dev `panel/stakes` and `panel/rounds` hold the stakes and judge openings, and read on their own.
+     All of the code does not fit in one contract. So this one has the usual path, and the calls
+     that share code with it, and it runs the rest from its annex, on its own storage.
 """
 
+from .panel import billing
+from .panel import calls
+from .panel import commitments
 from .panel import delivery
+from .panel import funds
 from .panel import intake
-from .panel import links
+from .panel import operators
 from .panel import prices
 from .panel import queue
 from .panel import records
@@ -36,15 +39,19 @@ initializes: subscriptions[accounts := accounts]
 initializes: requests[accounts := accounts, callbacks := callbacks, subscriptions := subscriptions]
 initializes: terms
 initializes: prices[terms := terms]
-initializes: queue
-initializes: links
-initializes: records
-initializes: stakes[links := links, queue := queue, terms := terms]
-initializes: rounds[links := links, queue := queue, stakes := stakes, terms := terms]
-initializes: intake[accounts := accounts, prices := prices, queue := queue, requests := requests, rounds := rounds, terms := terms]
-initializes: recovery[accounts := accounts, callbacks := callbacks, intake := intake, links := links, prices := prices, queue := queue, records := records, requests := requests, rounds := rounds, terms := terms]
+initializes: queue[terms := terms]
+initializes: commitments
+initializes: operators[terms := terms]
+initializes: records[accounts := accounts, queue := queue]
+initializes: stakes[commitments := commitments, operators := operators, queue := queue, terms := terms]
+initializes: rounds[commitments := commitments, queue := queue, stakes := stakes, terms := terms]
+initializes: funds[accounts := accounts, subscriptions := subscriptions, terms := terms]
+initializes: billing[accounts := accounts, commitments := commitments, prices := prices, records := records]
+initializes: calls[callbacks := callbacks, prices := prices]
+initializes: intake[accounts := accounts, funds := funds, prices := prices, queue := queue, subscriptions := subscriptions, terms := terms]
+initializes: recovery[accounts := accounts, billing := billing, calls := calls, commitments := commitments, funds := funds, intake := intake, operators := operators, prices := prices, queue := queue, records := records, subscriptions := subscriptions]
 
-initializes: delivery[accounts := accounts, callbacks := callbacks, links := links, prices := prices, queue := queue, records := records, requests := requests, rounds := rounds, terms := terms]
+initializes: delivery[billing := billing, calls := calls, commitments := commitments, operators := operators, prices := prices, queue := queue, records := records, requests := requests, rounds := rounds]
 # fmt: on
 exports: (
     intake.__interface__,
@@ -52,20 +59,16 @@ exports: (
     rounds.post,
     recovery.renew,
     recovery.requeue,
-    requests.getAccount,
-    requests.withdraw,
-    requests.withdrawCredit,
-    subscriptions.cancelSubscription,
-    subscriptions.createOwnSubscription,
-    subscriptions.createSubscription,
-    subscriptions.fundSubscriptionWithNative,
-    subscriptions.getSubscription,
+    recovery.cancel,
+    funds.keepSubscriptionId,
+    funds.setSubscriptionCover,
 )
 
 
 interface IAnnex:
     def getTerms() -> terms.Terms: view
     def rates() -> prices.Rates: view
+    def moreRates() -> prices.MoreRates: view
 
 
 # The annex's longest answer is a page of 1,000 ids.
@@ -83,8 +86,8 @@ def __init__(annex_: IAnnex):
            contract. The terms and the rates are its own.
     """
     terms.__init__(staticcall annex_.getTerms())
-    prices.__init__(staticcall annex_.rates())
-    queue.__init__()
+    prices.__init__(staticcall annex_.rates(), staticcall annex_.moreRates())
+    queue.__init__(True)
     annex = annex_.address
     deployedAt = block.timestamp
 

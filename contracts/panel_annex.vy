@@ -9,8 +9,12 @@
      address can affect a panel.
 """
 
+from .panel import billing
+from .panel import calls
+from .panel import commitments
+from .panel import funds
 from .panel import intake
-from .panel import links
+from .panel import operators
 from .panel import prices
 from .panel import queue
 from .panel import records
@@ -23,7 +27,6 @@ from .service import accounts
 from .service import callbacks
 from .service import requests
 from .service import subscriptions
-from .service import vrf_v2
 
 # The panel and its annex must lay these out alike. The formatter cannot read them wrapped.
 # fmt: off
@@ -33,49 +36,59 @@ initializes: subscriptions[accounts := accounts]
 initializes: requests[accounts := accounts, callbacks := callbacks, subscriptions := subscriptions]
 initializes: terms
 initializes: prices[terms := terms]
-initializes: queue
-initializes: links
-initializes: records
-initializes: stakes[links := links, queue := queue, terms := terms]
-initializes: rounds[links := links, queue := queue, stakes := stakes, terms := terms]
-initializes: intake[accounts := accounts, prices := prices, queue := queue, requests := requests, rounds := rounds, terms := terms]
-initializes: recovery[accounts := accounts, callbacks := callbacks, intake := intake, links := links, prices := prices, queue := queue, records := records, requests := requests, rounds := rounds, terms := terms]
+initializes: queue[terms := terms]
+initializes: commitments
+initializes: operators[terms := terms]
+initializes: records[accounts := accounts, queue := queue]
+initializes: stakes[commitments := commitments, operators := operators, queue := queue, terms := terms]
+initializes: rounds[commitments := commitments, queue := queue, stakes := stakes, terms := terms]
+initializes: funds[accounts := accounts, subscriptions := subscriptions, terms := terms]
+initializes: billing[accounts := accounts, commitments := commitments, prices := prices, records := records]
+initializes: calls[callbacks := callbacks, prices := prices]
+initializes: intake[accounts := accounts, funds := funds, prices := prices, queue := queue, subscriptions := subscriptions, terms := terms]
+initializes: recovery[accounts := accounts, billing := billing, calls := calls, commitments := commitments, funds := funds, intake := intake, operators := operators, prices := prices, queue := queue, records := records, subscriptions := subscriptions]
 
-initializes: views[accounts := accounts, links := links, queue := queue, records := records, rounds := rounds, stakes := stakes, terms := terms]
+initializes: views[commitments := commitments, queue := queue, records := records, rounds := rounds, stakes := stakes, terms := terms]
 # fmt: on
 exports: (
     stakes.__interface__,
+    operators.__interface__,
+    funds.cancelSubscription,
+    funds.fundSubscriptionWithNative,
+    funds.withdraw,
+    funds.withdrawCredit,
+    rounds.lastNoticeAt,
+    subscriptions.createOwnSubscription,
+    subscriptions.createSubscription,
+    subscriptions.getSubscription,
     rounds.demand,
     rounds.settle,
     recovery.callBack,
     recovery.callBackBatch,
-    recovery.cancel,
+    requests.getAccount,
     recovery.retry,
     subscriptions.acceptSubscriptionOwnerTransfer,
     subscriptions.addConsumer,
     subscriptions.getActiveSubscriptionIds,
-    subscriptions.keepSubscriptionId,
     subscriptions.keptSubscription,
     subscriptions.pendingRequestExists,
     subscriptions.removeConsumer,
     subscriptions.requestSubscriptionOwnerTransfer,
-    subscriptions.setSubscriptionCover,
     views.__interface__,
     callbacks.damagesOf,
     terms.getTerms,
-    prices.rates,
+    prices.__interface__,
 )
 
 
 @deploy
-def __init__(terms_: terms.Terms, rates_: prices.Rates):
+def __init__(terms_: terms.Terms, rates_: prices.Rates, moreRates_: prices.MoreRates):
     terms.__init__(terms_)
-    prices.__init__(rates_)
-    queue.__init__()
+    prices.__init__(rates_, moreRates_)
+    queue.__init__(False)
 
 
 @external
 @payable
 def __default__():
-    assert not vrf_v2.is_coordinator_call(), "coordinator: VRF V2 call, use VRF 2.5"
-    raise "coordinator: no such function, and LINK is not taken"
+    raise "panel: no such function. Use VRF 2.5, not VRF V2, and pay in the native coin, not LINK"

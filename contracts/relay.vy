@@ -5,7 +5,8 @@
 @license MIT
 @notice What the wrapper and the Entropy adapter share. Each consumer gets a subscription of its
         own, which this contract owns, and which holds its cover and its credit. Whatever needs
-        a decision may be decided by the consumer, or by whom its `owner()` names.
+        a decision may be decided by the consumer, or by whom its `owner()` names. On a panel a
+        request has a fixed price. On the coordinator it holds the most that it can cost.
 @dev A contract that uses this must have no `owner()`, which the service would obey.
 """
 
@@ -17,10 +18,26 @@ interface IVoids:
     def voidRenewals(requestId: uint256) -> uint256: view
 
 
+interface IFixedPrice:
+    def fixedPrice(
+        subId: uint256, words: uint256, limit: uint256, baseFee: uint256
+    ) -> uint256: view
+
+
 VOID: constant(uint256) = 4
 # A request survives two void rounds. Its last chance is kept this long from a stranger, who
 # could otherwise use them all up while the witness is away.
 LAST_CHANCE_KEPT: constant(uint256) = 7 * 86400
+
+FIXED_PRICE_REQUEST: constant(bytes4) = method_id(
+    "requestAtFixedPrice(uint256,uint32,uint32,uint16,uint256)", output_type=bytes4
+)
+SUBSCRIBED_REQUEST: constant(bytes4) = method_id(
+    "requestRandomWords((bytes32,uint256,uint16,uint32,uint32,bytes))", output_type=bytes4
+)
+# In bytes.
+MAX_REQUEST: constant(uint256) = 388
+MAX_REFUSAL: constant(uint256) = 228
 
 coordinator: public(immutable(ICoordinator))
 # What passing on a callback takes, besides a little for each word.
@@ -111,19 +128,35 @@ def require_coordinator():
 
 
 @internal
+@payable
+def request(
+    subscription: uint256, depth: uint16, gross: uint256, words: uint32, most: uint256
+) -> (bool, Bytes[MAX_REFUSAL]):
+    """
+    @dev Sends the service a request with the value, and returns whether it was accepted, with the
+         request's id or else the refusal.
+    @param most On a panel, the most that the request may take from the subscription.
+    """
+    data: Bytes[MAX_REQUEST] = b""
+    if on_panel:
+        data = abi_encode(subscription, words, gross, depth, most, method_id=FIXED_PRICE_REQUEST)
+    else:
+        req: ICoordinator.RandomWordsRequest = empty(ICoordinator.RandomWordsRequest)
+        req.subId = subscription
+        req.requestConfirmations = depth
+        req.callbackGasLimit = convert(gross, uint32)
+        req.numWords = words
+        data = abi_encode(req, method_id=SUBSCRIBED_REQUEST)
+    return raw_call(
+        coordinator.address, data, max_outsize=MAX_REFUSAL, value=msg.value, revert_on_failure=False
+    )
+
+
+@internal
 @view
-def draft(
-    subscription: uint256, depth: uint16, callback_gas: uint256, words: uint32, extra: Bytes[128]
-) -> ICoordinator.RandomWordsRequest:
-    # Capped so that the coordinator, not this conversion, refuses a huge limit.
-    gas: uint256 = min(self.gross_gas(callback_gas, convert(words, uint256)), 2**32 - 1)
-    return ICoordinator.RandomWordsRequest(
-        keyHash=empty(bytes32),
-        subId=subscription,
-        requestConfirmations=depth,
-        callbackGasLimit=convert(gas, uint32),
-        numWords=words,
-        extraArgs=extra,
+def fixed_price(consumer: address, words: uint256, gross: uint256, base_fee: uint256) -> uint256:
+    return staticcall IFixedPrice(coordinator.address).fixedPrice(
+        self.subscriptionOf[consumer], words, gross, base_fee
     )
 
 
@@ -131,7 +164,9 @@ def draft(
 @view
 def gross_gas(callback_gas: uint256, words: uint256) -> uint256:
     # Decoding and encoding a word takes under 64 gas, which no fork has changed.
-    return callback_gas * 64 // 63 + overheadGas + 64 * words
+    # Both arguments are under 2**33.
+    passed: uint256 = unsafe_add(unsafe_div(callback_gas << 6, 63), words << 6)
+    return passed + overheadGas
 
 
 @internal

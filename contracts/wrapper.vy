@@ -5,12 +5,14 @@
 @license MIT
 @notice Chainlink's direct funding (`IVRFV2PlusWrapper`) in the native coin. It
         has no owner and no upgrade. Unaudited.
-@dev An unchanged consumer cannot withdraw, so what its requests leave unspent is
-     taken off its next price. `relay` says who decides for a consumer.
+@dev What a request leaves unspent is its consumer's credit. On a panel that never changes a
+     price. On the coordinator, where a request holds many times its cost, it is taken off the
+     next. `relay` says who decides for a consumer.
 """
 
 from . import relay
 from .interfaces import ICoordinator
+from .service import requests
 from .service import vrf_v2
 
 initializes: relay
@@ -24,6 +26,27 @@ interface IDeepQuote:
     ) -> uint256: view
 
 
+event WrapperFulfillmentFailed:
+    requestId: indexed(uint256)
+    consumer: indexed(address)
+
+
+# Chainlink's. What has no meaning here is zero, so only the price's own views give a price.
+struct Config:
+    fallbackWeiPerUnitLink: int256
+    stalenessSeconds: uint32
+    fulfillmentFlatFeeNativePPM: uint32
+    fulfillmentFlatFeeLinkDiscountPPM: uint32
+    wrapperGasOverhead: uint32
+    coordinatorGasOverheadNative: uint32
+    coordinatorGasOverheadLink: uint32
+    coordinatorGasOverheadPerWord: uint16
+    wrapperNativePremiumPercentage: uint8
+    wrapperLinkPremiumPercentage: uint8
+    keyHash: bytes32
+    maxNumWords: uint8
+
+
 struct Job:
     consumer: address
     callbackGasLimit: uint256
@@ -31,6 +54,9 @@ struct Job:
 
 
 MAX_WORDS: constant(uint256) = 500
+CALLBACK: constant(bytes4) = method_id(
+    "rawFulfillRandomWords(uint256,uint256[])", output_type=bytes4
+)
 
 lastRequestId: public(uint256)
 
@@ -61,11 +87,18 @@ def requestRandomWordsInNative(
     @notice Send `calculateRequestPriceNative`. Payment is native whatever `extraArgs` says.
     @return The request's id.
     """
-    subscription: uint256 = relay.subscription(msg.sender)
+    if extraArgs != requests.NATIVE_PAYMENT:
+        requests.check_extra_args(extraArgs)
     gas: uint256 = convert(callbackGasLimit, uint256)
-    id: uint256 = extcall relay.coordinator.requestRandomWords(
-        relay.draft(subscription, requestConfirmations, gas, numWords, extraArgs), value=msg.value
+    gross: uint256 = self._gross_gas(gas, convert(numWords, uint256))
+    accepted: bool = False
+    answer: Bytes[relay.MAX_REFUSAL] = b""
+    accepted, answer = relay.request(
+        relay.subscription(msg.sender), requestConfirmations, gross, numWords, msg.value
     )
+    if not accepted:
+        raw_revert(answer)
+    id: uint256 = extract32(answer, 0, output_type=uint256)
     self.lastRequestId = id
     self._note_job(id, msg.sender, gas)
     return id
@@ -79,12 +112,29 @@ def rawFulfillRandomWords(requestId: uint256, randomWords: DynArray[uint256, MAX
     """
     relay.require_coordinator()
     job: Job = self._job(requestId)
-    data: Bytes[32 * MAX_WORDS + 100] = abi_encode(
-        requestId, randomWords, method_id=method_id("rawFulfillRandomWords(uint256,uint256[])")
-    )
     gas: uint256 = relay.gas_to_pass(job.callbackGasLimit, len(randomWords))
-    success: bool = raw_call(job.consumer, data, gas=gas, revert_on_failure=False)
+    success: bool = raw_call(job.consumer, msg.data, gas=gas, revert_on_failure=False)
     assert success, "wrapper: callback failed"
+
+
+@external
+def relayRandomWords(requestId: uint256, randomWords: DynArray[uint256, MAX_WORDS]) -> bool:
+    """
+    @notice Passes a panel's callback on, and returns whether the consumer took it. If it did
+            not, the panel records that for a retry.
+    """
+    relay.require_coordinator()
+    job: Job = self._job(requestId)
+    gas: uint256 = relay.gas_to_pass(job.callbackGasLimit, len(randomWords))
+    success: bool = raw_call(
+        job.consumer,
+        abi_encode(requestId, randomWords, method_id=CALLBACK),
+        gas=gas,
+        revert_on_failure=False,
+    )
+    if not success:
+        log WrapperFulfillmentFailed(requestId=requestId, consumer=job.consumer)
+    return success
 
 
 @external
@@ -127,8 +177,8 @@ def cancel(requestId: uint256):
 @view
 def calculateRequestPriceNative(callbackGasLimit: uint32, numWords: uint32) -> uint256:
     """
-    @notice What the caller must send with a request: the quote, less its credit.
-            It is never 0, since consumers know their requests by what they paid.
+    @notice What the caller must send with a request: on a panel its fixed price, and on the
+            coordinator its quote less the caller's credit. It is never 0.
     """
     return self._due(callbackGasLimit, numWords, block.basefee)
 
@@ -142,6 +192,28 @@ def estimateRequestPriceNative(
     @notice The same, as if the base fee were `requestGasPriceWei`.
     """
     return self._due(callbackGasLimit, numWords, requestGasPriceWei)
+
+
+@external
+@view
+def getConfig() -> Config:
+    """
+    @notice Chainlink's settings. Only the wrapper's gas and the most words are not zero, and the
+            latter is as large as its type allows.
+    """
+    config: Config = empty(Config)
+    config.wrapperGasOverhead = convert(relay.overheadGas, uint32)
+    config.maxNumWords = max_value(uint8)
+    return config
+
+
+@external
+@pure
+def typeAndVersion() -> String[32]:
+    """
+    @notice This contract's name and version, in Chainlink's form.
+    """
+    return "FairbitWrapper 2.0.0"
 
 
 @external
@@ -174,6 +246,24 @@ def consumerOf(requestId: uint256) -> (address, uint256):
 
 
 @internal
+@view
+def _gross_gas(callback_gas: uint256, words: uint256) -> uint256:
+    """
+    @dev A panel allows a request at a fixed price more gas than Chainlink does.
+    """
+    gross: uint256 = relay.gross_gas(callback_gas, words)
+    if gross > requests.MAX_CALLBACK_GAS:
+        raw_revert(
+            abi_encode(
+                min(gross, 2**32 - 1),
+                requests.MAX_CALLBACK_GAS,
+                method_id=method_id("GasLimitTooBig(uint32,uint32)"),
+            )
+        )
+    return gross
+
+
+@internal
 def _note_job(id: uint256, consumer: address, callback_gas: uint256):
     self.jobs[id] = convert(consumer, uint256) | (callback_gas << 160) | (block.timestamp << 192)
 
@@ -181,11 +271,13 @@ def _note_job(id: uint256, consumer: address, callback_gas: uint256):
 @internal
 @view
 def _due(callback_gas: uint32, words: uint32, base_fee: uint256) -> uint256:
+    count: uint256 = convert(words, uint256)
+    gas: uint256 = self._gross_gas(convert(callback_gas, uint256), count)
+    if relay.on_panel:
+        return relay.fixed_price(msg.sender, count, gas, base_fee)
     credit: uint256 = 0
     cover: uint256 = 0
     credit, cover = relay.account(msg.sender)
-    count: uint256 = convert(words, uint256)
-    gas: uint256 = relay.gross_gas(convert(callback_gas, uint256), count)
     return relay.due(self._quote(msg.sender, count, cover, gas, base_fee), credit)
 
 

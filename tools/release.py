@@ -12,7 +12,7 @@ from eth_utils.abi import collapse_if_tuple
 import fairbit
 import fairbit.protocol
 from fairbit.artifacts import releases
-from fairbit.artifacts.loader import load_artifact
+from fairbit.artifacts.loader import at_version, load_artifact
 from fairbit.chain.rpc import Chain
 from fairbit.cli.main import app
 from fairbit.deployment.checked import Contracts
@@ -76,7 +76,11 @@ def _abis() -> Iterator[str]:
         return ",".join(collapse_if_tuple(f) + " indexed" * f.get("indexed", False) for f in fields)
 
     for name in CONTRACTS:
-        for item in load_artifact(name).abi:
+        # A constructor belongs to its own code, which is kept while a deployment may need it. So
+        # does all of an annex, since its calls are made at its panel and are promised there.
+        first = load_artifact(at_version(name, 1)).abi
+        first = [item for item in first if item["type"] == "constructor" or name == "panel_annex"]
+        for item in [*first, *load_artifact(name).abi]:
             returns = f" -> {types(item['outputs'])}" if item.get("outputs") else ""
             signature = f"{item.get('name', '')}({types(item.get('inputs', []))})"
             yield f"abi {name} {item['type']} {signature}{returns}"

@@ -4,7 +4,7 @@ pragma solidity 0.8.19;
 import {IEntropyConsumer} from "@pythnetwork/entropy-sdk-solidity/IEntropyConsumer.sol";
 import {IEntropyV2} from "@pythnetwork/entropy-sdk-solidity/IEntropyV2.sol";
 
-/// @notice Reads the fee, pays it from its own balance, and stores the number in a fresh slot.
+/// @notice Reads the fee, pays it, and stores the number in a fresh slot.
 contract EntropyStorer is IEntropyConsumer {
     IEntropyV2 private immutable ENTROPY;
 
@@ -14,7 +14,7 @@ contract EntropyStorer is IEntropyConsumer {
         ENTROPY = IEntropyV2(entropy);
     }
 
-    function request() external {
+    function request() external payable {
         ENTROPY.requestV2{value: ENTROPY.getFeeV2()}();
     }
 

@@ -12,15 +12,18 @@
 SLOTS: constant(uint256) = 64
 GAS_STEP: constant(uint256) = 10_000
 
-# A word, from bit 0: consumer (160), gas in steps (8), time (34), flags (4), id (50).
+# A word, from bit 0: consumer (160), gas in steps (11), time (34), flags (5), and the id divided
+# by `SLOTS` (46), since its key gives the rest.
 GAS_AT: constant(uint256) = 160
-TIME_AT: constant(uint256) = 168
+GAS: constant(uint256) = 2**11 - 1
+TIME_AT: constant(uint256) = 171
 TIME: constant(uint256) = 2**34 - 1
-WAITING: constant(uint256) = 1 << 202
-HAS_PROVIDER: constant(uint256) = 1 << 203
-HAS_CONTRIBUTION: constant(uint256) = 1 << 204
-OLD_STYLE: constant(uint256) = 1 << 205
-ID_AT: constant(uint256) = 206
+WAITING: constant(uint256) = 1 << 205  # until its callback has succeeded, or it is cancelled
+IN_PROGRESS: constant(uint256) = 1 << 206  # while its callback runs
+HAS_PROVIDER: constant(uint256) = 1 << 207
+HAS_CONTRIBUTION: constant(uint256) = 1 << 208
+OLD_STYLE: constant(uint256) = 1 << 209
+LAP_AT: constant(uint256) = 210
 
 
 struct Job:
@@ -43,19 +46,28 @@ struct Slot:
 slots: HashMap[uint256, Slot]
 
 
+@deploy
+def __init__():
+    # Filled, so that a request takes the gas that was estimated for it whichever slot it gets.
+    for key: uint256 in range(SLOTS):
+        self.slots[key].word = OLD_STYLE
+
+
 @internal
 def add(id: uint256, job: Job):
     key: uint256 = id % SLOTS
     earlier: uint256 = self.slots[key].word
     if earlier & WAITING != 0:
-        self.store(SLOTS + (earlier >> ID_AT), earlier >> ID_AT, self.load(key))
+        earlier_id: uint256 = (earlier >> LAP_AT) * SLOTS + key
+        self.store(SLOTS + earlier_id, earlier_id, self.load(key))
+        self.slots[SLOTS + earlier_id].word |= earlier & IN_PROGRESS
     self.store(key, id, job)
 
 
 @internal
 def store(key: uint256, id: uint256, job: Job):
     word: uint256 = convert(job.consumer, uint256) | ((job.gasLimit // GAS_STEP) << GAS_AT)
-    word |= (job.requestedAt << TIME_AT) | WAITING | (id << ID_AT)
+    word |= (job.requestedAt << TIME_AT) | WAITING | ((id // SLOTS) << LAP_AT)
     if job.provider != self:
         word |= HAS_PROVIDER
         self.slots[key].provider = job.provider
@@ -68,8 +80,8 @@ def store(key: uint256, id: uint256, job: Job):
 
 
 @internal
-def finish(key: uint256):
-    self.slots[key].word &= ~WAITING
+def flip(key: uint256, flags: uint256):
+    self.slots[key].word ^= flags
 
 
 @internal
@@ -79,13 +91,13 @@ def key_of(id: uint256) -> uint256:
     @dev Where the job is, if it is anywhere.
     """
     key: uint256 = id % SLOTS
-    return key if self.slots[key].word >> ID_AT == id else SLOTS + id
+    return key if self.slots[key].word >> LAP_AT == id // SLOTS else SLOTS + id
 
 
 @internal
 @view
-def is_waiting(key: uint256) -> bool:
-    return self.slots[key].word & WAITING != 0
+def has(key: uint256, flag: uint256) -> bool:
+    return self.slots[key].word & flag != 0
 
 
 @internal
@@ -94,7 +106,7 @@ def load(key: uint256) -> Job:
     word: uint256 = self.slots[key].word
     return Job(
         consumer=convert(word & (2**160 - 1), address),
-        gasLimit=unsafe_mul((word >> GAS_AT) & 255, GAS_STEP),
+        gasLimit=unsafe_mul((word >> GAS_AT) & GAS, GAS_STEP),
         requestedAt=(word >> TIME_AT) & TIME,
         provider=self if word & HAS_PROVIDER == 0 else self.slots[key].provider,
         contribution=empty(bytes32)

@@ -12,12 +12,16 @@
 # posted price move more often, or less.
 tip: public(immutable(uint256))
 
+# The posted price falls once the real one is under this many hundredths of it.
+fall_percent: immutable(uint256)
+
 price: uint256
 
 
 @deploy
-def __init__(tip_: uint256):
+def __init__(tip_: uint256, fall_percent_: uint256):
     tip = tip_
+    fall_percent = fall_percent_
     self.price = self._step(block.basefee + tip_)
 
 
@@ -25,7 +29,7 @@ def __init__(tip_: uint256):
 def updateFee():
     """
     @notice Posts the gas price, as every request does. Anyone may. It lowers the fee once gas
-            costs under half of the posted price, and shows a rise to readers that see no base fee.
+            costs well under the posted price, and shows a rise to readers that see no base fee.
     """
     self.update()
 
@@ -34,26 +38,18 @@ def updateFee():
 def update():
     today: uint256 = block.basefee + tip
     if today > self.price:
-        self.price = self._enough()
-    elif 2 * today < self.price:
+        self.price = self.enough()
+    elif 100 * today < fall_percent * self.price:
         self.price = self._step(today)
 
 
 @internal
 @view
-def base_fee() -> uint256:
+def enough() -> uint256:
     """
-    @dev At least this block's. It never falls by being read, since some nodes show a view a
-         base fee of 0.
-    """
-    return self._enough() - tip
-
-
-@internal
-@view
-def _enough() -> uint256:
-    """
-    @dev In whole steps, so that it holds still even while nobody posts it.
+    @dev The posted price, raised to at least this block's. It rises in whole steps, so that it
+         holds still even while nobody posts it. It never falls by being read, since some nodes
+         show a view a base fee of 0.
     """
     enough: uint256 = self.price
     for _: uint256 in range(256):

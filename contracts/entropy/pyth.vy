@@ -9,7 +9,11 @@
 from . import jobs
 
 NOT_STARTED: constant(uint8) = 1
+IN_PROGRESS: constant(uint8) = 2
 FAILED: constant(uint8) = 3
+
+# The most bytes of a callback's answer that are logged.
+MAX_ANSWER: constant(uint256) = 256
 
 
 struct ProviderInfo:
@@ -68,12 +72,12 @@ event Revealed:
     userContribution: bytes32
     providerContribution: bytes32
     callbackFailed: bool
-    callbackReturnValue: Bytes[1]
+    callbackReturnValue: Bytes[MAX_ANSWER]
     callbackGasUsed: uint32
     extraArgs: Bytes[1]
 
 
-# Pyth has deprecated these two. They are logged only for `requestWithCallback`.
+# Pyth has deprecated these three, and still logs them for every request.
 event RequestedWithCallback:
     provider: indexed(address)
     requestor: indexed(address)
@@ -89,16 +93,33 @@ event RevealedWithCallback:
     randomNumber: bytes32
 
 
+event CallbackFailed:
+    provider: indexed(address)
+    requestor: indexed(address)
+    sequenceNumber: indexed(uint64)
+    userRandomNumber: bytes32
+    providerRevelation: bytes32
+    randomNumber: bytes32
+    errorCode: Bytes[MAX_ANSWER]
+
+
+# How a callback went.
+struct Outcome:
+    word: bytes32  # the service's
+    number: bytes32  # the consumer's
+    success: bool
+    used: uint256  # gas
+
+
 @internal
 def log_requested(sequence: uint64, job: jobs.Job):
-    if job.oldStyle:
-        log RequestedWithCallback(
-            provider=job.provider,
-            requestor=job.consumer,
-            sequenceNumber=sequence,
-            userRandomNumber=job.contribution,
-            request=self._old_request(sequence, job),
-        )
+    log RequestedWithCallback(
+        provider=job.provider,
+        requestor=job.consumer,
+        sequenceNumber=sequence,
+        userRandomNumber=job.contribution,
+        request=self._old_request(sequence, job.provider, job.consumer),
+    )
     log Requested(
         provider=job.provider,
         caller=job.consumer,
@@ -110,24 +131,34 @@ def log_requested(sequence: uint64, job: jobs.Job):
 
 
 @internal
-def log_revealed(sequence: uint64, job: jobs.Job, word: bytes32, number: bytes32, used: uint256):
-    if job.oldStyle:
+def log_revealed(sequence: uint64, job: jobs.Job, outcome: Outcome, answer: Bytes[MAX_ANSWER]):
+    if outcome.success:
         log RevealedWithCallback(
-            request=self._old_request(sequence, job),
+            request=self._old_request(sequence, job.provider, job.consumer),
             userRandomNumber=job.contribution,
-            providerRevelation=word,
-            randomNumber=number,
+            providerRevelation=outcome.word,
+            randomNumber=outcome.number,
+        )
+    else:
+        log CallbackFailed(
+            provider=job.provider,
+            requestor=job.consumer,
+            sequenceNumber=sequence,
+            userRandomNumber=job.contribution,
+            providerRevelation=outcome.word,
+            randomNumber=outcome.number,
+            errorCode=answer,
         )
     log Revealed(
         provider=job.provider,
         caller=job.consumer,
         sequenceNumber=sequence,
-        randomNumber=number,
+        randomNumber=outcome.number,
         userContribution=job.contribution,
-        providerContribution=word,
-        callbackFailed=False,
-        callbackReturnValue=b"",
-        callbackGasUsed=convert(min(used, 2**32 - 1), uint32),
+        providerContribution=outcome.word,
+        callbackFailed=not outcome.success,
+        callbackReturnValue=answer,
+        callbackGasUsed=convert(min(outcome.used, 2**32 - 1), uint32),
         extraArgs=b"",
     )
 
@@ -143,10 +174,10 @@ def combine(contribution: bytes32, word: bytes32) -> bytes32:
 
 @internal
 @pure
-def _old_request(sequence: uint64, job: jobs.Job) -> OldRequest:
+def _old_request(sequence: uint64, provider: address, consumer: address) -> OldRequest:
     request: OldRequest = empty(OldRequest)
-    request.provider = job.provider
+    request.provider = provider
     request.sequenceNumber = sequence
-    request.requester = job.consumer
+    request.requester = consumer
     request.isRequestWithCallback = True
     return request

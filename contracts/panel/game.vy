@@ -11,12 +11,15 @@ from . import terms
 
 @internal
 @pure
-def play(secrets: uint256[terms.MAX_MEMBERS], seats: uint256, absent: uint256) -> uint256:
+def play(
+    secrets: uint256[terms.MAX_MEMBERS], seats: uint256, absent: uint256, fee: uint256
+) -> (uint256, uint256):
     """
-    @dev Each seat's utility plus 256 for each player, in 16 bits a seat. These add up to
+    @dev Returns the scores, in 16 bits a seat, and the part of `fee` that one point is worth.
+         A score is the seat's utility plus 256 for each player, so the scores add up to
          256 times the square of the players. Sides alternate, and the first seat is odd.
          An odd seat wins a bit where the two agree, and an even seat where they differ.
-    @param absent A bit for each seat that did not play. Their scores mean nothing.
+    @param absent A bit for each seat that did not play. Its score is 0.
     """
     players: uint256 = seats if absent == 0 else seats - tally.popcount(absent)
     # No lane overflows or borrows: a seat has fewer opponents than there are players.
@@ -30,4 +33,7 @@ def play(secrets: uint256[terms.MAX_MEMBERS], seats: uint256, absent: uint256) -
                 # This wraps when the odd seat is behind, and the sum wraps back.
                 lead: uint256 = unsafe_sub(256, tally.popcount(secret ^ secrets[even]) << 1)
                 scores = unsafe_sub(unsafe_add(scores, lead << (odd << 4)), lead << (even << 4))
-    return scores
+    if absent != 0:
+        for seat: uint256 in range(seats, bound=terms.MAX_MEMBERS):
+            scores &= ~(unsafe_mul(65535, (absent >> seat) & 1) << (seat << 4))
+    return scores, unsafe_div(fee, unsafe_mul(players, players) << 8)

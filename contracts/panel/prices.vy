@@ -3,9 +3,8 @@
 """
 @title A panel's prices
 @license MIT
-@notice A gas price is the base fee plus a fixed tip, never a transaction's own. A
-        bounty repays the gas that a delivery really used, and adds a fixed
-        reward for each request, so using more gas earns nothing.
+@notice A gas price is the base fee plus a fixed tip, never a transaction's own. A request holds
+        a reserve, which is the most that it can be charged, and gets back what it does not spend.
 @dev Prices are under 2**56, covers under 2**88 and the rates under 2**40, so none
      of the unchecked arithmetic here comes near 2**256.
 """
@@ -17,6 +16,8 @@ uses: terms
 
 MAX_GAS: constant(uint256) = 2**32 - 1
 INTEREST_SCALE: constant(uint256) = 10**12
+# Steady traffic can leave this many rounds ahead of a request's own.
+USUAL_ROUNDS: constant(uint256) = 2
 
 
 struct Rates:
@@ -30,54 +31,77 @@ struct Rates:
     postGas: uint256  # repays a post of a round's first secret, but not its transaction
     secretGas: uint256  # and of each later one, which is about one changed slot
     surchargeGas: uint256
-    openingGas: uint256  # a request in a fresh slot, and what its caller does afterwards
+    openingGas: uint256  # not used: a request needs no gas to spare
 
 
-struct Reserve:
-    total: uint256
-    fee: uint256
-    callback: uint256  # the part that stays held while the callback is set aside
+struct MoreRates:
+    marginGas: uint256  # all that a request at a fixed price holds against rare costs
+    changeGas: uint256  # what sending a request's change is charged
+    limitPercent: uint256  # the part of its gas limit that the chain charges a transaction for
 
 
 rates: public(immutable(Rates))
-other_gas: immutable(uint256)
+moreRates: public(immutable(MoreRates))
 
 
 @deploy
-def __init__(r: Rates):
-    assert r.tip != 0 and r.tip <= queue.MAX_PRICE, "panel: bad rates"
+def __init__(r: Rates, more: MoreRates):
+    assert r.tip != 0 and r.tip <= queue.PRICE, "panel: bad rates"
     gas: uint256 = r.premiumGas | r.baseGas | r.requestGas | r.deliveryGas | r.wordGas
-    gas |= r.postGas | r.surchargeGas | r.openingGas
+    gas |= r.postGas | r.surchargeGas | r.openingGas | more.marginGas | more.changeGas
     assert gas <= MAX_GAS and r.secretGas <= r.postGas, "panel: bad rates"
-    assert r.interest <= INTEREST_SCALE, "panel: bad rates"
+    assert r.interest <= INTEREST_SCALE and more.limitPercent <= 100, "panel: bad rates"
     rates = r
-    other_gas = r.deliveryGas + terms.size * r.postGas
+    moreRates = more
 
 
 @internal
 @view
 def price(base_fee: uint256) -> uint256:
-    return min(base_fee + rates.tip, queue.MAX_PRICE)
+    return min(base_fee + rates.tip, queue.PRICE)
 
 
 @internal
 @view
-def reserve(entry: uint256) -> Reserve:
+def reserve(entry: uint256) -> (uint256, uint256, uint256):
     """
-    @dev The most that a request is charged: its fee, a post from every member, and a
-         lone delivery whose callback uses all its gas, at 1.5 times the price.
-         Its fixed cost is counted twice, for a callback that is set aside.
+    @dev Returns its three parts. The fee is what the game shares out. The callback's part pays for
+         a delivery with that callback, and stays held while it is set aside. The margin pays for
+         posts, a rise in the price, a second delivery, clearing and requeuing.
+
+         A request that gets its change back holds enough for every rare cost at once: all its
+         callback's gas at 1.5 times the price, a second delivery, and a post from every member.
+         At a fixed price these share one margin, and the members bear any shortfall.
     """
-    price: uint256 = (entry >> queue.PRICE_AT) & queue.MAX_PRICE
+    price: uint256 = (entry >> queue.PRICE_AT) & queue.PRICE
     cover: uint256 = (entry >> queue.COVER_AT) & queue.COVER
     interest: uint256 = unsafe_div(unsafe_mul(cover, rates.interest), INTEREST_SCALE)
     words: uint256 = unsafe_mul((entry >> queue.WORDS_AT) & queue.WORDS, rates.wordGas)
     gas: uint256 = unsafe_add((entry >> queue.GAS_AT) & queue.GAS, words)
-    fee: uint256 = unsafe_add(unsafe_mul(price, rates.premiumGas), interest)
-    gas = unsafe_add(gas, gas >> 1)
-    callback: uint256 = unsafe_mul(price, unsafe_add(gas, rates.deliveryGas))
-    total: uint256 = unsafe_add(unsafe_add(fee, callback), unsafe_mul(price, other_gas))
-    return Reserve(total=total, fee=fee, callback=callback)
+    margin: uint256 = 0
+    if entry & queue.FIXED_PRICE == 0:
+        gas = unsafe_add(gas, gas >> 1)
+        margin = unsafe_add(rates.deliveryGas, unsafe_mul(terms.size, rates.postGas))
+    else:
+        margin = max(moreRates.marginGas, gas >> 2)
+    return (
+        unsafe_add(unsafe_mul(price, rates.premiumGas), interest),
+        unsafe_mul(price, unsafe_add(gas, rates.deliveryGas)),
+        unsafe_mul(price, margin),
+    )
+
+
+@internal
+@view
+def total(entry: uint256) -> uint256:
+    """
+    @dev The whole reserve. Beyond the interest, it is in proportion to the entry's price.
+    """
+    fee: uint256 = 0
+    callback: uint256 = 0
+    margin: uint256 = 0
+    fee, callback, margin = self.reserve(entry)
+    return unsafe_add(unsafe_add(fee, callback), margin)
 
 
 @internal
@@ -86,32 +110,25 @@ def for_post(entry: uint256) -> uint256:
     """
     @dev What a request repays each member whose secret was posted.
     """
-    gas: uint256 = rates.postGas if (entry >> queue.INDEX_AT) & 255 == 0 else rates.secretGas
-    return ((entry >> queue.PRICE_AT) & queue.MAX_PRICE) * gas
+    is_first: bool = (entry >> queue.INDEX_AT) & queue.INDEX == 0
+    gas: uint256 = rates.postGas if is_first else rates.secretGas
+    return unsafe_mul((entry >> queue.PRICE_AT) & queue.PRICE, gas)
 
 
 @internal
 @view
-def unused_gas(limit: uint256, used: uint256) -> uint256:
+def surcharge(entry: uint256, rounds_ahead: uint256) -> uint256:
     """
-    @dev What a deliverer must send for a callback beyond what that used, with an eighth for
-         the margin on its estimate. It counts only where the limit is charged.
+    @dev Large covers fill rounds, and a round takes one block more than the confirmations. A
+         request that waits behind more rounds than is usual burns the cube of the excess in blocks.
     """
-    sent: uint256 = limit + limit // 63 + rates.deliveryGas // 2
-    return max(sent + (sent + rates.deliveryGas) // 8, used) - used
-
-
-@internal
-@view
-def surcharge(entry: uint256, rounds: uint256) -> uint256:
-    """
-    @dev Large covers fill rounds, and a round takes a block. Past the rounds that
-         steady traffic leaves waiting, they burn the cube of the excess.
-    """
-    usual: uint256 = unsafe_add(terms.fixed.confirmations, 2)
-    if rounds <= usual:
+    if rounds_ahead <= USUAL_ROUNDS:
         return 0
-    excess: uint256 = rounds - usual
-    gas: uint256 = rates.surchargeGas * excess * excess * excess
-    cover: uint256 = ((entry >> queue.COVER_AT) & queue.COVER) - terms.least_cover
-    return ((entry >> queue.PRICE_AT) & queue.MAX_PRICE) * gas * cover // terms.fixed.cover
+    # Under 2**12 rounds of under 2**8 blocks, so the products stay under 2**236.
+    blocks: uint256 = unsafe_mul(
+        unsafe_sub(rounds_ahead, USUAL_ROUNDS), unsafe_add(terms.fixed.confirmations, 1)
+    )
+    gas: uint256 = unsafe_mul(unsafe_mul(rates.surchargeGas, blocks), unsafe_mul(blocks, blocks))
+    cover: uint256 = unsafe_sub((entry >> queue.COVER_AT) & queue.COVER, terms.least_cover)
+    cost: uint256 = unsafe_mul((entry >> queue.PRICE_AT) & queue.PRICE, gas)
+    return unsafe_div(unsafe_mul(cost, cover), terms.fixed.cover)

@@ -8,30 +8,38 @@
 
 from ..service import accounts
 from ..service import callbacks
-from ..service import checks
+from ..service import owners
 from ..service import requests
+from ..service import subscriptions
+from . import billing
+from . import calls
+from . import commitments
+from . import errors
+from . import funds
 from . import intake
-from . import links
+from . import operators
 from . import prices
 from . import queue
 from . import records
-from . import rounds
 from . import terms
 
 uses: accounts
-uses: callbacks
+uses: billing
+uses: calls
+uses: commitments
+uses: funds
 uses: intake
-uses: links
+uses: operators
 uses: prices
 uses: queue
 uses: records
-uses: requests
-uses: rounds
-uses: terms
+uses: subscriptions
 
 MAX_BATCH: constant(uint256) = 64
 # Reaching past the buffers for 500 words.
 MEMORY_GAS: constant(uint256) = 7_000
+# Masks an entry for the callback of a cancelled request.
+NO_WORDS: constant(uint256) = ~(queue.WORDS << queue.WORDS_AT)
 
 
 @external
@@ -39,11 +47,12 @@ def callBack(requestId: uint256) -> uint256:
     """
     @notice Makes a callback that was set aside. Anyone may, but if it fails, a caller
             that has code is refused.
-    @return The bounty, which only a member is paid.
+    @return The bounty, which only a member or an operator is paid.
     """
-    queue.load_unlocked()
-    checks.require(self._is_set_aside(requestId), "panel: callback is not set aside")
-    return self._call_back(requestId, self._fixed_gas())
+    queue.require_unlocked()
+    is_set_aside: bool = records.state_of(requestId) & records.SET_ASIDE != 0
+    errors.require(is_set_aside, "callback is not set aside")
+    return self._call_back(requestId, self._transaction_gas() + MEMORY_GAS)
 
 
 @external
@@ -51,11 +60,11 @@ def callBackBatch(requestIds: DynArray[uint256, MAX_BATCH]) -> uint256:
     """
     @notice The same for many. Those that are not set aside are skipped.
     """
-    queue.load_unlocked()
-    fixed: uint256 = self._fixed_gas()
+    queue.require_unlocked()
+    fixed: uint256 = self._transaction_gas() + MEMORY_GAS
     bounty: uint256 = 0
     for id: uint256 in requestIds:
-        if self._is_set_aside(id):
+        if records.state_of(id) & records.SET_ASIDE != 0:
             bounty += self._call_back(id, fixed)
             fixed = 0
     return bounty
@@ -68,29 +77,34 @@ def retry(requestId: uint256):
             and reverts if it fails again. Anyone may.
     """
     queue.lock()
-    r: records.Record = records.load(requestId)
-    checks.require(r.state & records.CALLBACK_FAILED != 0, "coordinator: callback has not failed")
+    r: records.Request = records.load(requestId)
+    errors.require(r.state & records.CALLBACK_FAILED != 0, "callback has not failed")
     records.flip(requestId, records.CALLBACK_FAILED)
-    c: callbacks.Callback = self._callback(requestId, r)
-    if c.status == callbacks.FAILURE:
-        c.words = 0
-    callbacks.repeat(c, self._margin(), self._margin() + c.words * prices.rates.wordGas)
-    if c.status != callbacks.FAILURE:
-        requests.log_fulfilled(requestId, c.seed, c.route.account, 0, True)
+    seed: uint256 = records.seeds[requestId]
+    words: uint256 = (r.entry >> queue.WORDS_AT) & queue.WORDS
+    # What the call keeps back, and twice this function's own work.
+    kept: uint256 = (msg.gas >> 5) + prices.rates.deliveryGas + 2 * words * prices.rates.wordGas
+    gas: uint256 = max(max(msg.gas, kept) - kept, (r.entry >> queue.GAS_AT) & queue.GAS)
+    is_cancelled: bool = r.state & records.CANCELLED != 0
+    if is_cancelled:
+        r.entry &= NO_WORDS
+    errors.require(calls.call(r, seed, gas)[0], "callback failed")
+    if not is_cancelled:
+        requests.log_fulfilled(requestId, seed, r.account, 0, True)
     queue.unlock()
 
 
 @external
 def requeue(requestId: uint256):
     """
-    @notice Puts a failed request back in the queue, at its old price. Anyone may,
-            while all who were on its roster and did not forfeit are seated.
+    @notice Puts a failed request back in the queue, at its old price. Anyone may, while all who
+            were on its roster and did not forfeit are seated. A member or an operator is repaid.
     """
-    queue.load_unlocked()
-    r: records.Record = self._failed(requestId)
-    checks.require(r.survivors & ~queue.gate().lineup == 0, "panel: roster has changed")
-    place: uint256 = rounds.enter((r.entry & queue.REQUEST) | queue.REQUEUED)[0]
-    self._note_place(requestId, r, place)
+    mark: uint256 = msg.gas + self._transaction_gas() + prices.rates.requestGas
+    r: records.Request = self._failed(requestId)
+    errors.require(r.members & ~queue.gate == 0, "roster has changed")
+    self._note_place(requestId, queue.append((r.entry & queue.REQUEST) | queue.REQUEUED)[0])
+    billing.repay_member(operators.caller(), requestId, r.entry, mark)
 
 
 @external
@@ -101,41 +115,41 @@ def renew(requestId: uint256):
             roster. Only its owner may, or whom a subscription's owner names as `owner()`.
             The value sent goes to its account.
     """
-    queue.load_unlocked()
-    r: records.Record = self._failed(requestId)
-    account: uint256 = self._release(r.entry, block.timestamp)
-    accounts.fund(account, msg.value)
-    unpriced: uint256 = r.entry & ((1 << queue.PRICE_AT) - 1)
+    r: records.Request = self._failed(requestId)
+    self._release(r, False)
+    funds.add(r.account, msg.value)
     place: uint256 = 0
+    reserve: uint256 = 0
     surcharge: uint256 = 0
-    place, surcharge = intake.enter(account, unpriced | queue.REQUEUED, msg.value)
-    self._note_place(requestId, r, place)
-    if surcharge != 0:
-        intake.log_surcharge(requestId, account, surcharge)
+    place, reserve, surcharge = intake.enter(
+        (r.entry & queue.UNPRICED_REQUEST) | queue.REQUEUED, 0, msg.value
+    )
+    funds.hold(r.account, reserve, surcharge)
+    if r.returns_change:
+        accounts.release(r.account, 0)  # such a request is not counted as pending
+    self._note_place(requestId, place)
+    intake.log_surcharge(requestId, r.account, surcharge)
 
 
 @external
 def cancel(requestId: uint256):
     """
-    @notice Ends a failed request, and frees its whole reserve. Whoever may renew it may.
-            If a contract owns its subscription, so may anyone, 30 days after it failed.
+    @notice Ends a failed request, and credits what is left of its reserve. Whoever may renew it
+            may. If a contract owns its subscription, so may anyone, 30 days after it failed.
             A native consumer is called back with a failure.
     """
+    r: records.Request = self._failed(requestId)
     queue.lock()
-    r: records.Record = self._failed(requestId)
-    self._release(r.entry, records.failed_at[requestId])
+    self._release(r, owners.is_abandoned(records.failed_at[requestId]))
     records.flip(requestId, records.CANCELLED)
     log requests.RequestCancelled(requestId=requestId)
-    c: callbacks.Callback = self._callback(requestId, r)
-    if not callbacks.tell_of_failure(c.route, requestId, c.gas, self._margin()):
-        records.flip(requestId, records.CALLBACK_FAILED)
+    # Chainlink's callback has no way to say that there are no words, so it is not made.
+    if r.entry & (queue.GAS << queue.GAS_AT) != 0 and not accounts.is_subscription(r.account):
+        if not calls.call_with_few(
+            r.consumer, r.account, r.id, r.entry & NO_WORDS, callbacks.FAILURE, 0
+        )[0]:
+            records.flip(requestId, records.CALLBACK_FAILED)
     queue.unlock()
-
-
-@internal
-@view
-def _is_set_aside(id: uint256) -> bool:
-    return records.load(id).state & records.SET_ASIDE != 0
 
 
 @internal
@@ -143,82 +157,70 @@ def _call_back(id: uint256, fixed: uint256) -> uint256:
     # Its record was first read before this, for about half of `secretGas`.
     mark: uint256 = msg.gas + fixed + prices.rates.requestGas + (prices.rates.secretGas >> 1)
     queue.lock()
-    r: records.Record = records.load(id)
     records.flip(id, records.SET_ASIDE)
-    c: callbacks.Callback = self._callback(id, r)
+    r: records.Request = records.load(id)
+    seed: uint256 = records.seeds[id]
+    gas: uint256 = (r.entry >> queue.GAS_AT) & queue.GAS
     success: bool = False
     used: uint256 = 0
-    success, used = callbacks.call(c, self._margin())
-    if callbacks.charges_limit():
-        mark += prices.unused_gas(c.gas, used)
+    success, used = calls.call(r, seed, gas)
     if not success:
-        callbacks.require_direct_call()
+        # Reverting keeps the callback, and its reserve, for another caller.
+        errors.require(callbacks.is_direct_call(), "callback failed under a contract")
         records.flip(id, records.CALLBACK_FAILED)
 
-    held: uint256 = prices.reserve(r.entry).callback
-    accounts.release(c.route.account, held)
-    bounty: uint256 = 0
-    member: uint256 = terms.place_of(msg.sender)
-    if member != terms.MAX_MEMBERS:
-        bounty = min((mark - msg.gas) * prices.price(block.basefee), held)
-        accounts.charge(c.route.account, bounty)
-        links.earn(member, 1, bounty)
-    requests.log_fulfilled(id, c.seed, c.route.account, bounty, success)
+    member: uint256 = operators.caller()
+    price: uint256 = 0 if member == terms.NOBODY else prices.price(block.basefee)
+    mark += billing.unused_gas(gas, used)
+    held: uint256 = prices.reserve(r.entry)[1]
+    bounty: uint256 = billing.settle(r.account, r.returns_change, True, held, mark, price, 0)[0]
+    if bounty != 0:
+        commitments.earn(member, 1, bounty)
+    requests.log_fulfilled(id, seed, r.account, bounty, success)
     queue.unlock()
     return bounty
 
 
 @internal
 @view
-def _failed(id: uint256) -> records.Record:
-    r: records.Record = records.load(id)
-    checks.require(r.state & records.CANCELLED == 0, "coordinator: already cancelled")
-    checks.require(r.state & records.STATUS == callbacks.FAILURE, "panel: request has not failed")
+def _failed(id: uint256) -> records.Request:
+    queue.require_unlocked()
+    r: records.Request = records.load(id)
+    errors.require(r.state & records.CANCELLED == 0, "already cancelled")
+    errors.require(r.state & records.STATUS == callbacks.FAILURE, "request has not failed")
     return r
 
 
 @internal
-def _release(entry: uint256, unanswered_since: uint256) -> uint256:
+def _release(r: records.Request, is_abandoned: bool):
     """
-    @dev Gives an account its reserve back, if the caller may decide so, and returns it.
+    @dev Credits what is left of a failed request's reserve, if the caller may decide so. A contract
+         may have neither a call for this nor an `owner()`, and could then never close its
+         subscription. So anyone may decide once the request is abandoned.
     """
-    account: uint256 = accounts.routes[entry & queue.ROUTE].account
-    requests.require_decider(account, unanswered_since)
-    accounts.release(account, prices.reserve(entry).total)
-    return account
+    if not accounts.is_subscription(r.account):
+        funds.require_owner(r.account)
+    elif not (is_abandoned and subscriptions.owner_of(r.account).is_contract):
+        subscriptions.require_decider(r.account)
+    accounts.credit(r.account, prices.total(r.entry) - records.spent[r.id])
+    records.spent[r.id] = 0
+    if not r.returns_change:
+        accounts.release(r.account, 0)
 
 
 @internal
-def _note_place(id: uint256, r: records.Record, place: uint256):
-    records.store(id, r.entry, 0, r.state & records.WITHHELD)
+def _note_place(id: uint256, place: uint256):
+    records.flip(id, callbacks.FAILURE)
     records.latest[id] = place
     records.origin[place] = id
-    log requests.RequestRenewed(requestId=id, round=place + 1 - queue.load().size)
+    log requests.RequestRenewed(requestId=id, round=unsafe_sub(place, queue.index_at(place)))
 
 
 @internal
 @view
-def _callback(id: uint256, r: records.Record) -> callbacks.Callback:
-    return callbacks.Callback(
-        route=accounts.routes[r.entry & queue.ROUTE],
-        id=id,
-        status=r.state & records.STATUS,
-        seed=records.seeds[id],
-        words=(r.entry >> queue.WORDS_AT) & queue.WORDS,
-        gas=(r.entry >> queue.GAS_AT) & queue.GAS,
-    )
-
-
-@internal
-@view
-def _margin() -> uint256:
-    return prices.rates.deliveryGas >> 1
-
-
-@internal
-@view
-def _fixed_gas() -> uint256:
+def _transaction_gas() -> uint256:
     """
-    @dev Unmeasured: the transaction, the way here, and the member's earnings.
+    @dev What a call cannot measure: its transaction, the way here, and the member's earnings. A
+         caller with code gets none of it, since it could make many calls in one transaction.
     """
-    return prices.rates.baseGas + 2 * prices.rates.secretGas + MEMORY_GAS
+    return prices.rates.baseGas + 2 * prices.rates.secretGas if callbacks.is_direct_call() else 0

@@ -3,23 +3,23 @@
 """
 @title Members' seats and stakes
 @license MIT
-@notice A member that any round needs always has twice the panel's cover staked:
-        one to pay its requests, and one to burn. A late fee that would eat
-        into that becomes a debt, which is taken once it no longer would. A debt of
-        a whole late fee forfeits the seat, so delay never becomes free.
-
-        A seated member is short when a late fee has left it under the least stake, or
-        when a review has found it out of links. Requests are then refused until it
-        mends that, or is dropped after a window.
+@notice A member that any round needs always has twice the panel's cover staked: one to pay its
+        requests, and one to burn. A seated member also has a whole late fee, and the sum is the
+        least stake. A late fee is taken at once. If that leaves less than the least stake, the
+        member is dropped from later rounds. If it leaves under twice the cover, the member forfeits
+        its part in waiting rounds too.
 @dev What is burned stays in the contract, where no function can pay it out.
 """
 
-from ..service import accounts
-from . import links
+from . import commitments
+from . import errors
+from . import operators
+from . import payments
 from . import queue
 from . import terms
 
-uses: links
+uses: commitments
+uses: operators
 uses: queue
 uses: terms
 
@@ -57,56 +57,89 @@ event MemberPaid:
     earnings: uint256
 
 
-struct Member:
-    standing: uint256
+struct Account:
+    seating: uint256
     stake: uint256
-    debt: uint256  # late fees not yet taken
     epoch: uint256  # how many chains it has committed to; the newest is number `epoch % 2`
     lengths: uint256[2]  # of its two chains
     since: uint256  # the first place of its newest chain
     until: uint256  # once it has no seat, the first place that does not name it
-    shortSince: uint256  # when it was found short of stake or links, or 0
-    poor: bool  # whether a late fee is why
-    lateRounds: uint256
+    late_rounds: uint256
     burned: uint256
 
 
-# A standing is 0 until the member first joins.
+# A seating is 0 until the member first joins.
 SEATED: constant(uint256) = 1
 LEFT: constant(uint256) = 2
-DROPPED: constant(uint256) = 3  # it stayed short for a whole window
+DROPPED: constant(uint256) = 3  # its stake fell under the least, or its chain ended
 FORFEITED: constant(uint256) = 4
 
-MIN_LINKS: constant(uint256) = 1024
-MAX_LINKS: constant(uint256) = 2**20
+MIN_CHAIN: constant(uint256) = 1024
+MAX_CHAIN: constant(uint256) = 2**20
 
-members: Member[terms.MAX_MEMBERS]
+members: HashMap[uint256, Account]
+# Those whose seating is `FORFEITED`. The queue takes a copy when the round in play ends.
+forfeited_mask: uint256
 
 
-# What a member does
+# What only the member does
+
+
+@external
+def nameOperator(operator: address):
+    """
+    @notice Dismisses the caller's operator, and names another unless `operator` is zero. The seat
+            is out of later rounds until it joins again. Queued rounds still need the old secrets.
+    """
+    member: uint256 = operators.index_of(msg.sender)
+    queue.require_unlocked()
+    operators.replace(member, operator)
+    if self.members[member].seating == SEATED:
+        self._unseat(member, LEFT)
+
+
+@external
+def withdrawStake(amount: uint256, recipient: address):
+    """
+    @notice Pays out the caller's stake: all of it once no round needs it, and until then what
+            is above the least.
+    """
+    member: uint256 = operators.index_of(msg.sender)
+    queue.require_unlocked()
+    free: uint256 = self.members[member].stake
+    seating: uint256 = self.members[member].seating
+    if seating == SEATED or (seating != FORFEITED and queue.head() < self.members[member].until):
+        free -= min(self._least_stake(), free)
+    if amount > free:
+        errors.refuse_with("stake is needed, wei free", free)
+    self.members[member].stake -= amount
+    log MemberPaid(member=member, stake=amount, earnings=0)
+    payments.pay(recipient, amount)
+
+
+# What the operator does, or a member that has none
 
 
 @external
 @payable
 def join(epoch: uint256, link: uint192, length: uint256):
     """
-    @notice Takes the caller's seat, in rounds that open from now on. The value
-            sent is added to its stake, which must reach 2 * cover + late fee.
+    @notice Takes the seat, in rounds that open from now on. The value sent is added to the
+            stake, which must reach 2 * cover + late fee.
     @param epoch One more than the member's last, so that no old chain comes back.
-    @param link The first of a chain of `length` secrets.
+    @param link The first commitment of a chain of `length` secrets.
     """
-    member: uint256 = self._member(msg.sender)
-    q: queue.Queue = queue.load_unlocked()
-    standing: uint256 = self.members[member].standing
-    assert standing != SEATED, "panel: already seated"
-    if standing == FORFEITED:
-        assert q.head >= self.members[member].until, "panel: old rounds still name it"
-        q.struck &= ~(1 << member)
-        queue.store(q)
-    self.members[member].standing = SEATED
+    member: uint256 = operators.keeper_of_secrets()
+    errors.require(self.members[member].seating != SEATED, "already seated")
+    if self.members[member].seating == FORFEITED:
+        errors.require(queue.head() >= self.members[member].until, "old rounds still name it")
+        self.forfeited_mask &= ~(1 << member)
+        queue.set_forfeited(queue.forfeited() & ~(1 << member))
     self._add(member, msg.value)
-    assert self._is_funded(member, 0), "panel: stake too small"
-    self._commit(member, epoch, link, length, q)
+    if self.members[member].stake < self._least_stake():
+        errors.refuse_with("stake too small, wei needed", self._least_stake())
+    self.members[member].seating = SEATED
+    self._commit(member, epoch, link, length)
 
 
 @external
@@ -114,76 +147,57 @@ def renewChain(epoch: uint256, link: uint192, length: uint256):
     """
     @notice Starts a new chain, in rounds that open from now on.
     """
-    member: uint256 = self._seated_caller()
-    self._commit(member, epoch, link, length, queue.load_unlocked())
+    member: uint256 = operators.keeper_of_secrets()
+    self._require_seated(member)
+    self._commit(member, epoch, link, length)
+
+
+# What the member or its operator does
+
+
+@external
+def leave():
+    """
+    @notice Gives up the seat. The member must still serve the rounds that are queued.
+    """
+    member: uint256 = operators.member_or_operator()
+    queue.require_unlocked()
+    self._require_seated(member)
+    self._unseat(member, LEFT)
+
+
+@external
+def withdrawEarnings(recipient: address):
+    """
+    @notice Pays out the member's fees and bounties, which are never at stake.
+    """
+    member: uint256 = operators.member_or_operator()
+    amount: uint256 = commitments.take_earnings(member)
+    log MemberPaid(member=member, stake=0, earnings=amount)
+    payments.pay(recipient, amount)
+
+
+# What anyone does
 
 
 @external
 @payable
 def topUp(account: address):
     """
-    @notice Adds the value sent to a member's stake. Anyone may.
+    @notice Adds the value sent to a member's stake. It seats nobody.
     """
-    member: uint256 = self._member(account)
-    q: queue.Queue = queue.load_unlocked()
-    self._add(member, msg.value)
-    self._mend(member, q.tail)
-    self._refresh()
-
-
-@external
-def leave():
-    """
-    @notice Gives up the caller's seat. It must still serve the rounds that are queued.
-    """
-    self._unseat(self._seated_caller(), LEFT, queue.load_unlocked().tail)
-    self._refresh()
-
-
-@external
-def withdrawStake(amount: uint256, recipient: address):
-    """
-    @notice Pays out stake: all of it once no round needs it, and until then what
-            is above the least.
-    """
-    member: uint256 = self._member(msg.sender)
-    needed: bool = self._is_needed(member, queue.load_unlocked().head)
-    self._collect(member, needed)
-    kept: uint256 = self._least() if needed else 0
-    assert amount + kept <= self.members[member].stake, "panel: stake is needed"
-    # Or a short member could take back what is meant for its coming fee.
-    assert self.members[member].shortSince == 0, "panel: stake is needed"
-    self.members[member].stake -= amount
-    log MemberPaid(member=member, stake=amount, earnings=0)
-    accounts.pay(recipient, amount)
-
-
-@external
-def withdrawEarnings(recipient: address):
-    """
-    @notice Pays out the caller's fees and bounties, which are never at stake.
-    """
-    member: uint256 = self._member(msg.sender)
-    amount: uint256 = links.take_earnings(member)
-    log MemberPaid(member=member, stake=0, earnings=amount)
-    accounts.pay(recipient, amount)
+    self._add(operators.index_of(account), msg.value)
 
 
 @external
 def review():
     """
-    @notice Starts the window of a member that is short of links, and drops any
-            member that has been short for a whole window. Anyone may.
+    @notice Drops each seated member whose chain has no commitment for the next request.
     """
-    tail: uint256 = queue.load_unlocked().tail
+    queue.require_unlocked()
     for member: uint256 in range(terms.size, bound=terms.MAX_MEMBERS):
-        short_since: uint256 = self.members[member].shortSince
-        if short_since != 0:
-            if block.timestamp > short_since + terms.fixed.window:
-                self._unseat(member, DROPPED, tail)
-        elif self.members[member].standing == SEATED and self._lacks_links(member, tail):
-            self.members[member].shortSince = block.timestamp
-    self._refresh()
+        if self.members[member].seating == SEATED and queue.tail() >= self._end_of_chain(member):
+            self._unseat(member, DROPPED)
 
 
 # What a round does to a member
@@ -192,115 +206,91 @@ def review():
 @internal
 def fine(member: uint256, demanded_at: uint256):
     """
-    @dev For a member's last openings of the round in play, which so needs its stake no more.
-         This may close the newest round, so the caller must read the queue's room again.
+    @dev Takes the late fee for a member's last openings of the round in play, which so needs its
+         stake no more. The fee is 0 within the grace, and grows in proportion to the window's end.
     """
-    if self._charge(member, self._late_fee(demanded_at)) == 0:
+    delay: uint256 = min(block.timestamp - demanded_at, terms.fixed.window)
+    if delay <= terms.fixed.grace:
         return
-    self.members[member].lateRounds += 1
-    self._collect(member, True)
-    if self.members[member].debt >= terms.fixed.lateFee:
-        self._strike(member, 0)
-    elif self.members[member].standing == SEATED and not self._is_funded(member, 0):
-        if not self.members[member].poor:
-            self.members[member].poor = True
-            self.members[member].shortSince = block.timestamp
-            self._refresh()
+    # The grace is under the window, which is under 2**25 seconds, and the fee is under 2**88.
+    span: uint256 = unsafe_sub(terms.fixed.window, terms.fixed.grace)
+    scaled: uint256 = unsafe_mul(terms.fixed.lateFee, unsafe_sub(delay, terms.fixed.grace))
+    self._burn_late_fee(member, unsafe_div(scaled + span - 1, span))
+    stake: uint256 = self.members[member].stake
+    if stake < terms.fixed.cover << 1:
+        self.forfeit(member, 0)
+    elif stake < self._least_stake() and self.members[member].seating == SEATED:
+        self._unseat(member, DROPPED)
 
 
 @internal
-def forfeit(member: uint256, damages: uint256):
+def punish_absence(member: uint256, damages: uint256):
     """
     @dev `damages` is at most the panel's cover. It stays here for the delivery to pay.
     """
     self.members[member].stake -= 2 * damages
     self.members[member].burned += damages
-    self.members[member].lateRounds += 1
-    self._charge(member, terms.fixed.lateFee)
-    self._strike(member, damages)
+    self._burn_late_fee(member, terms.fixed.lateFee)
+    self.forfeit(member, damages)
 
 
 @internal
-@view
-def forfeited() -> uint256:
-    mask: uint256 = 0
-    for member: uint256 in range(terms.size, bound=terms.MAX_MEMBERS):
-        if self.members[member].standing == FORFEITED:
-            mask |= 1 << member
-    return mask
+def forfeit(member: uint256, damages: uint256):
+    log Forfeited(member=member, damages=damages)
+    self.forfeited_mask |= 1 << member
+    self._unseat(member, FORFEITED)
 
 
 # Seats
 
 
 @internal
-def _commit(member: uint256, epoch: uint256, link: uint192, length: uint256, q: queue.Queue):
-    assert epoch == self.members[member].epoch + 1, "panel: wrong epoch"
-    assert length >= MIN_LINKS and length <= MAX_LINKS, "panel: bad chain length"
+def _commit(member: uint256, epoch: uint256, commitment: uint192, length: uint256):
+    queue.require_unlocked()
+    errors.require(epoch == self.members[member].epoch + 1, "wrong epoch")
+    errors.require(length >= MIN_CHAIN and length <= MAX_CHAIN, "bad chain length")
     # The new chain takes the slot of the one before last.
-    assert q.head >= self.members[member].since, "panel: both chains are in use"
+    errors.require(queue.head() >= self.members[member].since, "both chains are in use")
     self.members[member].epoch = epoch
-    self.members[member].lengths[epoch % 2] = length
-    self.members[member].since = q.tail
-    links.start(member, epoch % 2, link)
-    log Committed(member=member, epoch=epoch, link=link, length=length)
-    self._mend(member, q.tail)
-    self._refresh()
+    self.members[member].lengths[epoch & 1] = length
+    self.members[member].since = queue.tail()
+    commitments.start(member, epoch & 1, commitment)
+    log Committed(member=member, epoch=epoch, link=commitment, length=length)
+    self._refresh_gate()
 
 
 @internal
-def _mend(member: uint256, tail: uint256):
-    if self.members[member].shortSince == 0 or self._lacks_links(member, tail):
-        return
-    if self._is_funded(member, self._fee_for_shortness(member)):
-        self._end_shortness(member)
-        self._collect(member, True)
+def _unseat(member: uint256, seating: uint256):
+    self.members[member].seating = seating
+    self.members[member].until = queue.tail()
+    log Unseated(member=member, standing=seating)
+    self._refresh_gate()
 
 
 @internal
-def _strike(member: uint256, damages: uint256):
-    log Forfeited(member=member, damages=damages)
-    self._unseat(member, FORFEITED, queue.load().tail)
-    self._collect(member, False)
-    self._refresh()
-
-
-@internal
-def _unseat(member: uint256, standing: uint256, tail: uint256):
-    self._end_shortness(member)
-    self.members[member].standing = standing
-    self.members[member].until = tail
-    log Unseated(member=member, standing=standing)
-
-
-@internal
-def _end_shortness(member: uint256):
-    self._charge(member, self._fee_for_shortness(member))
-    self.members[member].shortSince = 0
-    self.members[member].poor = False
-
-
-@internal
-def _refresh():
-    """
-    @dev Works out what later rounds get. Any change closes the newest round, so
-         that a request gets the roster that it could see, and so does refusing requests.
-    """
-    gate: queue.Gate = queue.Gate(lineup=0, limit=2**64)
+def _refresh_gate():
+    lineup: uint256 = 0
+    limit: uint256 = 2**64
     for member: uint256 in range(terms.size, bound=terms.MAX_MEMBERS):
-        if self.members[member].standing == SEATED:
-            chain_: uint256 = self.members[member].epoch % 2
-            gate.lineup |= (1 | (chain_ << queue.CHAINS_AT)) << member
-            is_short: bool = self.members[member].shortSince != 0
-            gate.limit = min(gate.limit, 0 if is_short else self._end_of_chain(member))
-    if not terms.is_quorate(gate.lineup & queue.MEMBERS):
-        gate.limit = 0
-    before: queue.Gate = queue.gate()
-    queue.set_gate(gate)
-    if gate.lineup != before.lineup or gate.limit == 0:
-        q: queue.Queue = queue.load()
-        q.room = 0
-        queue.store(q)
+        if self.members[member].seating == SEATED:
+            lineup |= (1 | ((self.members[member].epoch & 1) << queue.CHAINS_AT)) << member
+            limit = min(limit, self._end_of_chain(member))
+    queue.set_gate(lineup, limit if terms.is_quorate(lineup & queue.MEMBERS) else 0)
+
+
+@internal
+@view
+def _end_of_chain(member: uint256) -> uint256:
+    """
+    @dev The first place that its newest chain cannot serve. A place uses at most one commitment.
+    """
+    return self.members[member].since + self.members[member].lengths[self.members[member].epoch & 1]
+
+
+@internal
+@view
+def _require_seated(member: uint256):
+    errors.require(self.members[member].seating == SEATED, "not seated")
 
 
 # Money
@@ -310,95 +300,18 @@ def _refresh():
 def _add(member: uint256, amount: uint256):
     self.members[member].stake += amount
     log Staked(member=member, amount=amount)
-    self._collect(member, True)
 
 
 @internal
-def _charge(member: uint256, amount: uint256) -> uint256:
-    if amount != 0:
-        self.members[member].debt += amount
-        log LateFeeCharged(member=member, amount=amount)
-    return amount
-
-
-@internal
-def _collect(member: uint256, needed: bool):
-    stake: uint256 = self.members[member].stake
-    kept: uint256 = min(2 * terms.fixed.cover, stake) if needed else 0
-    amount: uint256 = min(self.members[member].debt, stake - kept)
-    if amount != 0:
-        self.members[member].stake = stake - amount
-        self.members[member].debt -= amount
-        self.members[member].burned += amount
+def _burn_late_fee(member: uint256, fee: uint256):
+    amount: uint256 = min(fee, self.members[member].stake)
+    self.members[member].stake -= amount
+    self.members[member].burned += amount
+    self.members[member].late_rounds += 1
+    log LateFeeCharged(member=member, amount=amount)
 
 
 @internal
 @view
-def _late_fee(since: uint256) -> uint256:
-    """
-    @dev Nothing within the grace, and from there in proportion, up to the whole fee.
-    """
-    delay: uint256 = min(block.timestamp - since, terms.fixed.window)
-    late: uint256 = max(delay, terms.fixed.grace) - terms.fixed.grace
-    span: uint256 = terms.fixed.window - terms.fixed.grace
-    return (terms.fixed.lateFee * late + span - 1) // span
-
-
-@internal
-@view
-def _fee_for_shortness(member: uint256) -> uint256:
-    """
-    @dev Requests are refused meanwhile, so without this a second of lateness would buy a
-         window's delay. A lack of links is free, since a stake depends only on its posts.
-    """
-    return self._late_fee(self.members[member].shortSince) if self.members[member].poor else 0
-
-
-@internal
-@view
-def _is_funded(member: uint256, fee: uint256) -> bool:
-    return self.members[member].stake >= self._least() + self.members[member].debt + fee
-
-
-@internal
-@view
-def _least() -> uint256:
-    return 2 * terms.fixed.cover + terms.fixed.lateFee
-
-
-@internal
-@view
-def _is_needed(member: uint256, head: uint256) -> bool:
-    standing: uint256 = self.members[member].standing
-    return standing == SEATED or (standing != FORFEITED and head < self.members[member].until)
-
-
-@internal
-@view
-def _lacks_links(member: uint256, tail: uint256) -> bool:
-    return tail + terms.MAX_ROUND > self._end_of_chain(member)
-
-
-@internal
-@view
-def _end_of_chain(member: uint256) -> uint256:
-    """
-    @dev A place uses at most one link.
-    """
-    return self.members[member].since + self.members[member].lengths[self.members[member].epoch % 2]
-
-
-@internal
-@view
-def _member(account: address) -> uint256:
-    member: uint256 = terms.place_of(account)
-    assert member != terms.MAX_MEMBERS, "panel: not a member"
-    return member
-
-
-@internal
-@view
-def _seated_caller() -> uint256:
-    member: uint256 = self._member(msg.sender)
-    assert self.members[member].standing == SEATED, "panel: not seated"
-    return member
+def _least_stake() -> uint256:
+    return (terms.fixed.cover << 1) + terms.fixed.lateFee

@@ -3,13 +3,15 @@
 """
 @title A panel's terms
 @license MIT
-@notice All that is fixed at deployment. A member is known by its place in the
-        list, from 0, and a set of members by a mask with a bit for each place.
+@notice All that is fixed at deployment. A member is known by its index in the
+        list, from 0, and a set of members by a mask with a bit for each index.
 """
 
 from ..generator import tally
 
 MAX_MEMBERS: constant(uint256) = 16
+# Stands for an index where there is no member. It is in no mask.
+NOBODY: constant(uint256) = MAX_MEMBERS
 MAX_ROUND: constant(uint256) = 256
 MAX_COVER: constant(uint256) = 2**88 - 1
 MAX_CONFIRMATIONS: constant(uint256) = 200
@@ -70,14 +72,11 @@ def getTerms() -> Terms:
 
 @internal
 @view
-def place_of(account: address) -> uint256:
-    """
-    @dev `MAX_MEMBERS` for a stranger, which is in no mask.
-    """
+def index_of(account: address) -> uint256:
     for member: uint256 in range(size, bound=MAX_MEMBERS):
         if fixed.members[member] == account:
             return member
-    return MAX_MEMBERS
+    return NOBODY
 
 
 @internal

@@ -278,6 +278,7 @@ def deploy(
     late_fee: int | None = None,
     panel_confirmations: int | None = None,
     panel_window: int | None = None,
+    charged_limit: int | None = None,
     add_to: Deployment | None = None,
     save_to: str | os.PathLike[str] | None = None,
 ) -> Deployment:
@@ -298,6 +299,7 @@ def deploy(
         late_fee=late_fee,
         confirmations=panel_confirmations,
         window=panel_window,
+        charged_limit=charged_limit,
     )
     order = Order(
         registration=registration,

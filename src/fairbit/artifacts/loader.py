@@ -10,7 +10,11 @@ from fairbit.artifacts.compiler import SOURCES, compiled_file
 
 _SHIPPED = Path(__file__).parent / "compiled"
 # A contract answers its annex's calls too, so its ABI has both.
-_ANNEXES = {"panel": "panel_annex"}
+_ANNEXES = {"panel": "panel_annex", "panel_v1": "panel_annex_v1"}
+# The first versions of these are kept as they were compiled, so that a deployment which was begun
+# with them can be finished.
+_SUPERSEDED = Path(__file__).parent / "superseded"
+_VERSIONED = ("panel", "panel_annex", "wrapper", "entropy")
 
 
 @dataclass(frozen=True)
@@ -21,9 +25,16 @@ class Artifact:
     """What is deployed, up to the constructor's immutables, which Vyper appends."""
 
 
+def at_version(name: str, version: int) -> str:
+    """The name of the artifact that goes with that version of the panel."""
+    return f"{name}_v1" if version == 1 and name in _VERSIONED else name
+
+
 @cache
 def load_artifact(name: str) -> Artifact:
-    if _SHIPPED.is_dir():
+    if name not in SOURCES:
+        path = _SUPERSEDED / f"{name}.json"
+    elif _SHIPPED.is_dir():
         path = _SHIPPED / f"{name}.json"
     else:
         path = compiled_file(Path(__file__).parents[3], name)

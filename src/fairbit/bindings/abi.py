@@ -10,9 +10,10 @@ from eth_abi.exceptions import DecodingError
 from eth_utils.abi import collapse_if_tuple
 from eth_utils.crypto import keccak
 
-from fairbit.artifacts.loader import load_artifact
+from fairbit.artifacts.loader import at_version, load_artifact
 from fairbit.artifacts.releases import is_runtime_code
 from fairbit.bindings.custom_errors import CUSTOM_ERRORS
+from fairbit.bindings.panel_versions import CURRENT
 from fairbit.chain.replies import malformed
 from fairbit.chain.rpc import Call, Chain, Log
 from fairbit.errors import FairbitError
@@ -48,9 +49,11 @@ class Contract:
         self.address = address
 
     @classmethod
-    def creation(cls, *args: Any) -> Call:
-        arguments = encode(_entry(cls.artifact, "constructor", "").inputs, args) if args else b""
-        return Call(None, load_artifact(cls.artifact).init_code + arguments)
+    def creation(cls, *args: Any, version: int = CURRENT.number) -> Call:
+        """The call that creates it, as it was at that version of the panel."""
+        name = at_version(cls.artifact, version)
+        arguments = encode(_entry(name, "constructor", "").inputs, args) if args else b""
+        return Call(None, load_artifact(name).init_code + arguments)
 
     def check_code(self) -> None:
         """Refuses an address that does not hold this very contract."""

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from fairbit.bindings.abi import Contract
+from fairbit.bindings.panel_versions import CURRENT, Version, version_of
 from fairbit.bindings.service import ServiceContract
 from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
 from fairbit.chain.replies import malformed
@@ -13,10 +14,12 @@ from fairbit.chain.rpc import Call
 from fairbit.protocol import Status
 from fairbit.protocol.panel.links import LINK_BYTES, Linker, Opening
 from fairbit.protocol.panel.members import Seating
-from fairbit.protocol.panel.terms import MAX_MEMBERS, MAX_QUEUE, MAX_ROUND, PanelRates, PanelTerms
+from fairbit.protocol.panel.terms import MAX_MEMBERS, MAX_QUEUE, PanelRates, PanelTerms
 
 MAX_BATCH = 64
 MAX_SCAN = 1000
+# How many of `PanelRates` are in the contract's `Rates`. The rest are its `MoreRates`.
+_FIRST_RATES = 11
 
 
 @dataclass(frozen=True)
@@ -29,6 +32,14 @@ class Entry:
     price: int
     index: int
     """In its round, from 0."""
+
+
+@dataclass(frozen=True)
+class Operator:
+    """The key that a member has named to run its node."""
+
+    address: str
+    has_accepted: bool
 
 
 @dataclass(frozen=True)
@@ -62,6 +73,7 @@ class Snapshot:
 
     terms: PanelTerms
     seats: tuple[Seat, ...]
+    version: Version = CURRENT
     head: int = 1
     tail: int = 1
     rounds: int = 0
@@ -73,6 +85,7 @@ class Snapshot:
     """A bit for each member: which of its two chains that round uses."""
     turn: int = 0
     demanded_at: int = 0
+    last_notice_at: int = 0
     absent: tuple[int, ...] = ()
     """Who has forfeited the round in play."""
     demands: int = 0
@@ -91,7 +104,7 @@ class Snapshot:
 
     @property
     def takes_requests(self) -> bool:
-        return self.tail + MAX_ROUND <= self.limit
+        return self.tail + self.version.links_ahead <= self.limit
 
     @property
     def overdue_after(self) -> int:
@@ -99,8 +112,19 @@ class Snapshot:
 
     @property
     def deadline(self) -> int | None:
-        """The last second in which an opening counts."""
+        """After a demand, the last second before `settle` can next be called."""
+        if self.last_notice_at:
+            return self.last_notice_at + self.terms.grace
         return self.demanded_at + self.terms.window if self.demanded_at else None
+
+    @property
+    def cutoff(self) -> int | None:
+        """The last second in which an opening counts, once that is fixed."""
+        return self.deadline if self.last_notice_at or not self.version.has_last_notice else None
+
+    def is_too_late(self, now: int) -> bool:
+        """Whether no opening counts in a block after one of that time."""
+        return self.cutoff is not None and now >= self.cutoff
 
     @property
     def awaited(self) -> tuple[int, ...]:
@@ -129,11 +153,12 @@ class Snapshot:
     def short(self) -> tuple[int, ...]:
         """Who is seated, and lacks stake or links."""
         seats = ((member, self.seats[member]) for member in self.seated)
-        return tuple(m for m, s in seats if s.short_since or s.spare_links(self.tail) < MAX_ROUND)
+        least = self.version.links_ahead
+        return tuple(m for m, s in seats if s.short_since or s.spare_links(self.tail) < least)
 
     @property
     def review_after(self) -> int | None:
-        """When a review would next start a short member's window, or drop one."""
+        """When a review would next drop a short member, or start its window."""
         starts = (self.seats[member].short_since for member in self.short)
         return min((since and since + self.terms.window for since in starts), default=None)
 
@@ -157,7 +182,8 @@ class Standing:
     entry: Entry | None
     """None if it succeeded and its callback took the words."""
     roster: tuple[int, ...]
-    """While it is queued. After a failure, those who did not forfeit."""
+    """While it is queued. After a failure, those who did not forfeit. If its words are kept,
+    those who played it, or nobody on a panel of the first version."""
     status: Status
     set_aside: bool
     callback_failed: bool
@@ -169,17 +195,12 @@ class Standing:
         return self.status is Status.FAILURE and not self.cancelled
 
 
-class PanelAnnexContract(Contract):
-    artifact = "panel_annex"
+class PanelPart(Contract):
+    """What a panel and its annex both answer."""
 
-    @classmethod
-    def deployment(cls, terms: PanelTerms, rates: PanelRates) -> Call:
-        named = replace(terms, witness=terms.witness or ZERO_ADDRESS)
-        return cls.creation(astuple(named), astuple(rates))
-
-
-class PanelContract(ServiceContract):
-    artifact = "panel"
+    @cached_property
+    def version(self) -> Version:
+        return version_of(self.artifact, self.chain.code(self.address))
 
     @cached_property
     def terms(self) -> PanelTerms:
@@ -189,7 +210,20 @@ class PanelContract(ServiceContract):
 
     @cached_property
     def rates(self) -> PanelRates:
-        return PanelRates(*self.read("rates"))
+        more = self.read("moreRates") if self.version.has_more_rates else ()
+        return PanelRates(*self.read("rates"), *more)
+
+
+class PanelAnnexContract(PanelPart):
+    artifact = "panel_annex"
+
+    @classmethod
+    def deployment(cls, terms: PanelTerms, rates: PanelRates, version: Version = CURRENT) -> Call:
+        return cls.creation(*annex_arguments(terms, rates, version), version=version.number)
+
+
+class PanelContract(PanelPart, ServiceContract):
+    artifact = "panel"
 
     @cached_property
     def annex(self) -> PanelAnnexContract:
@@ -198,7 +232,9 @@ class PanelContract(ServiceContract):
     @cached_property
     def past(self) -> "PanelContract":
         """The same panel, for reading its state at a block before the head."""
-        return PanelContract(self.chain.past(), self.address)
+        past = PanelContract(self.chain.past(), self.address)
+        past.version = self.version
+        return past
 
     def check_code(self) -> None:
         """The annex runs on the panel's storage, so it must be genuine too."""
@@ -216,8 +252,10 @@ class PanelContract(ServiceContract):
             raise malformed()
         head, tail, _, rounds, _, _, since, _, turn, *_ = queue
         _, roster, chains, playable = play
+        has_notice = demanded_at and self.version.has_last_notice
         return Snapshot(
             terms=self.terms,
+            version=self.version,
             seats=tuple(_seat(*seat) for seat in seats),
             head=head,
             tail=tail,
@@ -227,20 +265,27 @@ class PanelContract(ServiceContract):
             chains=chains,
             turn=turn,
             demanded_at=demanded_at,
+            last_notice_at=self.read("lastNoticeAt", block=block) if has_notice else 0,
             absent=members_in(absent),
             demands=demands,
-            in_play=tuple(map(_unpack, packed)),
+            in_play=tuple(_unpack(word, self.version) for word in packed),
             seated=members_in(gate[0]),
             limit=gate[1],
         )
 
+    def operator_of(self, member: int, block: int | None = None) -> Operator | None:
+        if not self.version.has_operators:
+            return None
+        address, has_accepted = self.read("operatorOf", self.terms.members[member], block=block)
+        return None if address == ZERO_ADDRESS else Operator(checksummed(address), has_accepted)
+
     def standing(self, id: int, block: int | None = None) -> Standing:
-        return _standing(id, *self.read("getStanding", id, block=block))
+        return _standing(self.version, id, *self.read("getStanding", id, block=block))
 
     def standings(self, ids: Sequence[int], block: int | None = None) -> dict[int, Standing]:
         """Of those among at most `MAX_BATCH` that exist."""
         found = zip(ids, self.read("getStandings", list(ids), block=block), strict=True)
-        return {id: _standing(id, *fields) for id, fields in found if fields[0]}
+        return {id: _standing(self.version, id, *fields) for id, fields in found if fields[0]}
 
     def post(self, member: int, first: int, openings: Sequence[Opening]) -> Call:
         return _followed_by(self.prepare("post", member, first, len(openings)), _run(openings))
@@ -258,6 +303,13 @@ class PanelContract(ServiceContract):
         )
 
 
+def annex_arguments(terms: PanelTerms, rates: PanelRates, version: Version) -> list[Any]:
+    """Those of the annex's constructor."""
+    named, numbers = replace(terms, witness=terms.witness or ZERO_ADDRESS), astuple(rates)
+    more = [numbers[_FIRST_RATES:]] if version.has_more_rates else []
+    return [astuple(named), numbers[:_FIRST_RATES], *more]
+
+
 def members_in(mask: int) -> tuple[int, ...]:
     return tuple(member for member in range(MAX_MEMBERS) if mask >> member & 1)
 
@@ -268,17 +320,21 @@ def _seat(member: Sequence[Any], links: Sequence[int], earnings: int, opened: in
     return Seat(*fields)
 
 
-def _standing(id: int, place: int, entry: int, roster: int, state: int) -> Standing:
+def _standing(
+    version: Version, id: int, place: int, entry: int, roster: int, state: int
+) -> Standing:
     flags = (bool(state & flag) for flag in (4, 8, 16))
-    unpacked = _unpack(entry) if entry else None
+    unpacked = _unpack(entry, version) if entry else None
     return Standing(id, place, unpacked, members_in(roster), Status(state & 3), *flags)
 
 
-def _unpack(word: int) -> Entry:
+def _unpack(word: int, version: Version) -> Entry:
     def field(at: int, bits: int) -> int:
         return word >> at & (1 << bits) - 1
 
-    return Entry(field(40, 22), field(62, 9), field(71, 88), field(159, 56), field(247, 8))
+    return Entry(
+        field(*version.gas_field), field(62, 9), field(71, 88), field(159, 56), field(247, 8)
+    )
 
 
 def _run(openings: Sequence[Opening]) -> bytes:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from fairbit.amounts import ceil_div
-from fairbit.bindings.gas import CAPITAL_PERCENT_A_YEAR, YEAR, unused_gas_allowance
+from fairbit.bindings.gas import CAPITAL_PERCENT_A_YEAR, YEAR
 from fairbit.bindings.panel import Entry, Snapshot
 from fairbit.bindings.rates import WORD
 from fairbit.chain.fees import (
@@ -23,6 +23,7 @@ from fairbit.protocol.panel.terms import (
     FEW_WORDS,
     HEAVY_GAS,
     INTEREST_SCALE,
+    MAX_CALLBACK_GAS,
     MAX_MEMBERS,
     PanelRates,
     PanelTerms,
@@ -34,14 +35,19 @@ _LATE_FEE = FRESH_SLOT * 5 + CHANGED_SLOT * 2 + READ_SLOT * 2
 _SEATS = Work(other_gas=1_500) * MAX_MEMBERS
 _NEW_ROSTER = _SEATS + READ_SLOT * 5 * MAX_MEMBERS + CHANGED_SLOT
 _SECRET = Work(other_gas=1_200, data_bytes=32)
-_RECORD = FRESH_SLOT * 2 + Work(other_gas=2_000)
+_RECORD = FRESH_SLOT * 3 + Work(other_gas=2_000)
 # What the deliverer gains on each request, and what each member does on average.
 _REWARD_GAS = 4_000
 _PREMIUM_GAS = 2_500
 _SURCHARGE_GAS = 50_000
+# Enough for the records and the second transaction of a callback that is set aside.
+_MARGIN = TRANSACTION + FRESH_SLOT * 2 + CHANGED_SLOT * 3 + Work(other_gas=39_800)
+# A first touch of the owner's account, the transfer, and the 2,300 gas that the owner may use.
+_CHANGE = READ_SLOT + CHANGED_SLOT + Work(other_gas=5_000)
 
 DEMAND = _ANNEX + FRESH_SLOT * 2 + CHANGED_SLOT + READ_SLOT * 2
-REQUEUE = _ANNEX + FRESH_SLOT * 3 + CHANGED_SLOT * 3 + READ_SLOT * 2
+REQUEUE = _ANNEX + FRESH_SLOT * 5 + CHANGED_SLOT * 3 + READ_SLOT * 6
+ACCEPTANCE = _ANNEX + FRESH_SLOT + READ_SLOT
 WITHDRAWAL = _ANNEX + CHANGED_SLOT * 4 + FRESH_SLOT + READ_SLOT + PAYMENT
 
 
@@ -73,9 +79,10 @@ def delivery_work(members: int, count: int, *, demanded: bool = False) -> Work:
 
 
 def answer_work(entry: Entry, members: int) -> Work:
-    """What one request can add to that: its callback, its posts, its record and its damages."""
+    """What one request can add to that: its callback, its posts, its record, its damages,
+    and its change or the credit for that."""
     calling = Work(other_gas=entry.callback_gas * 64 // 63) + WORD * entry.words
-    return calling + _RECORD + FRESH_SLOT + READ_SLOT * (members + 3)
+    return calling + _RECORD + FRESH_SLOT * 2 + _CHANGE + READ_SLOT * (members + 3)
 
 
 def whole_delivery_work(entries: Sequence[Entry], members: int, *, demanded: bool) -> Work:
@@ -101,7 +108,7 @@ def places_work(state: Snapshot, places: range) -> Work:
     def as_delivered(place: int) -> Entry:
         entry = state.in_play[place - state.head]
         is_heavy = entry.callback_gas > HEAVY_GAS and place + 1 < state.round_end
-        is_set_aside = is_heavy or entry.words > FEW_WORDS
+        is_set_aside = is_heavy or entry.words > FEW_WORDS or entry.callback_gas > MAX_CALLBACK_GAS
         return replace(entry, callback_gas=0, words=1) if is_set_aside else entry
 
     entries = [*map(as_delivered, places)]
@@ -139,14 +146,15 @@ def choose_panel_rates(tariff: Tariff, terms: PanelTerms, tip: int | None) -> Pa
         premium_gas=_PREMIUM_GAS * members,
         interest=min(interest, INTEREST_SCALE),
         base_gas=tariff.gas(replace(TRANSACTION, other_gas=1_500 + 750 * members)),
-        # A bounty stops at its request's reserve, so a smaller callback pays less of the allowance.
-        request_gas=3_500 + _REWARD_GAS + unused_gas_allowance(tariff),
+        request_gas=2_900 + 200 * members + _REWARD_GAS,
         delivery_gas=tariff.gas(lone),
         word_gas=tariff.gas(WORD),
         # No member may gain by a post, even one that shares a delivery's transaction.
         post_gas=tariff.gas(CHANGED_SLOT * 3 + READ_SLOT + secret),
         secret_gas=tariff.gas(secret),
         surcharge_gas=_SURCHARGE_GAS,
-        # With room for what the wrapper and a usual consumer store after their request.
-        opening_gas=tariff.gas(FRESH_SLOT * 5 + CHANGED_SLOT * 3 + Work(other_gas=15_000)),
+        opening_gas=0,
+        margin_gas=tariff.gas(_MARGIN),
+        change_gas=tariff.gas(_CHANGE),
+        limit_percent=tariff.limit_percent,
     )

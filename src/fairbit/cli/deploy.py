@@ -71,6 +71,14 @@ def deploy(
     panel_window: Annotated[
         int | None, seconds_option("A member's time to answer a demand. Default: 15 minutes.")
     ] = None,
+    charged_limit: Annotated[
+        int | None,
+        typer.Option(
+            metavar="PERCENT",
+            help="The part of its gas limit that this chain charges a transaction for, which a"
+            " panel repays. Default: 100 on Monad, 50 on Avalanche, and otherwise 0.",
+        ),
+    ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace the deployment file.")] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show the terms and the cost, and send nothing.")
@@ -89,6 +97,7 @@ def deploy(
         late_fee=late_fee,
         confirmations=panel_confirmations,
         window=panel_window,
+        charged_limit=charged_limit,
     )
     order = Order(
         registration=registration,
@@ -110,7 +119,7 @@ def deploy(
         deployment = _finish(deployer)
         rows = {"chain": plan.chain_id, **deployment.addresses, **_terms_rows(plan)}
         if plan.panel is not None:
-            rows["next"] = "each member funds its key, and runs `fairbit node --panel`"
+            rows["next"] = "each member runs `fairbit panel operator` and `fairbit panel stake`"
         link.show(deployment.to_json(), rows | {"written to": path})
     if isinstance(plan.base, OpenTerms) and plan.base.witness is None:
         warn(
@@ -150,11 +159,10 @@ def _explain_prices(deployer: Deployer, *, is_tip_given: bool) -> None:
             f" {TIP_ROOM} times as high as when the deployment began. Consumers pay all of it:"
             " pass --tip to choose another"
         )
-    if gas := unused_gas_allowance(tariff):
+    if isinstance(plan.base, OpenTerms) and (gas := unused_gas_allowance(tariff)):
         progress(
             f"note: this chain charges for {tariff.limit_percent}% of a gas limit, used or not. To"
-            f" repay that, bounties are raised by {gas:,} gas for each of the coordinator's rounds,"
-            " and for each of a panel's requests as far as its reserve goes"
+            f" repay that, bounties are raised by {gas:,} gas for each of the coordinator's rounds"
         )
 
 
@@ -191,6 +199,8 @@ def _terms_rows(plan: Plan) -> dict[str, object]:
         panel, rates = plan.panel
         rows |= {"members": list(panel.members), **terms_rows(panel)}
         rows["panel's tip"] = f"{format_amount(rates.tip)} a gas"
+        if rates.limit_percent:
+            rows["charged limit"] = f"the panel repays {rates.limit_percent}% of a gas limit"
     return rows
 
 
@@ -202,6 +212,7 @@ def _terms_document(plan: Plan) -> dict[str, Any]:
     if plan.panel is not None:
         panel, rates = plan.panel
         document["panel_terms"] = {"members": panel.members, "tip": str(rates.tip)}
+        document["panel_terms"]["charged_limit"] = rates.limit_percent
         document["panel_terms"] |= terms_document(panel)
     return document
 

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from fairbit.artifacts.loader import load_artifact
 from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.chain.bids import Bid
 from fairbit.chain.failures import Cause, RpcError
@@ -18,8 +17,10 @@ from fairbit.deployment.proxy import proxy_gas
 # the bytes of immutables that it appends to its code, and its work besides.
 _DEPENDENT = {
     "coordinator": (13 * 32, Work(other_gas=6_000)),
-    "panel": (42 * 32, FRESH_SLOT + Work(other_gas=12_000)),
+    "panel": (44 * 32, FRESH_SLOT * 129 + Work(other_gas=30_000)),
 }
+# What other constructors store, for when nothing can be estimated.
+_FILLED_SLOTS = {"entropy": FRESH_SLOT * 65}
 _CREATION = Work(storage_gas=32_000, transactions=1)
 _DATA_BYTE_GAS = 16
 _CODE_BYTE_GAS = 200
@@ -53,7 +54,7 @@ def estimate_cost(wallet: Wallet, plan: Plan, names: Iterable[str]) -> Cost:
     gas, wei, needed, spare = {}, {}, 0, 0
     for name in names:
         creation = plan.creation(name, defaultdict(lambda: ZERO_ADDRESS))
-        used = estimate = _estimate(wallet, tariff, plan.contracts[name].artifact, creation)
+        used = estimate = _estimate(wallet, tariff, plan, name, creation)
         if plan.is_proxied(name):
             # The proxy's own call is not estimated, since it reverts once anyone has used its salt.
             used += proxy_gas(creation.data)
@@ -68,10 +69,10 @@ def estimate_cost(wallet: Wallet, plan: Plan, names: Iterable[str]) -> Cost:
     return Cost(gas, wei, tariff.price, needed + spare * cap, balance)
 
 
-def _estimate(wallet: Wallet, tariff: Tariff, artifact: str, creation: Call) -> int:
-    immutables, work = _DEPENDENT.get(artifact, (0, Work()))
-    size = len(load_artifact(artifact).runtime_code) + immutables
-    if artifact in _DEPENDENT:
+def _estimate(wallet: Wallet, tariff: Tariff, plan: Plan, name: str, creation: Call) -> int:
+    immutables, work = _DEPENDENT.get(name, (0, Work()))
+    size = len(plan.artifact(name).runtime_code) + immutables
+    if name in _DEPENDENT:
         # A stand-in with the same input, which leaves as much code: PUSH2 size, PUSH0, RETURN.
         creation = replace(creation, data=b"\x61" + size.to_bytes(2) + b"\x5f\xf3" + creation.data)
     try:
@@ -81,4 +82,5 @@ def _estimate(wallet: Wallet, tariff: Tariff, artifact: str, creation: Call) -> 
             raise
     # Some endpoints estimate nothing for an empty account.
     a_byte = _STATE_BYTE_GAS if tariff.storage_percent > _STATE_PERCENT else _CODE_BYTE_GAS
+    work += _FILLED_SLOTS.get(name, Work())
     return tariff.gas(_CREATION + work) + size * a_byte + len(creation.data) * _DATA_BYTE_GAS

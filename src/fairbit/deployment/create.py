@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fairbit.artifacts.loader import load_artifact
 from fairbit.chain.addresses import checksummed
 from fairbit.chain.creations import Create2, create_address
 from fairbit.chain.fees import Meter
@@ -157,7 +156,7 @@ class Deployer:
         else:
             address = checksummed(create_address(to_bytes(self.wallet.address), nonce))
         contract = self.plan.contracts[name](self._chain, address)
-        artifact = load_artifact(contract.artifact)
+        artifact = self.plan.artifact(name)
         if not self._chain.code(address).startswith(artifact.runtime_code):
             return None
         created_by = artifact.init_code + constructor_arguments(contract)

@@ -4,8 +4,8 @@ It lies beside the deployment file, which is written only once it is whole. A co
 recorded before the contract is sent. That fixes its address, and whatever is sent again carries
 the same nonce, so at most one is paid for.
 
-Version 2 adds the plan's `uses_proxy`, and version 3 its `entropy_gas`. A plan is written in the
-first version that can hold it.
+Version 2 adds the plan's `uses_proxy`, and version 3 its `entropy_gas`. Version 4 adds its `version`
+and three rates of a panel. A plan is written in the first version that can hold it.
 """
 
 import hashlib
@@ -14,16 +14,17 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from fairbit.artifacts.loader import load_artifact
 from fairbit.artifacts.releases import fingerprint
 from fairbit.bindings.coordinator import Rates
+from fairbit.bindings.panel_versions import FIRST
 from fairbit.deployment.file import Deployment
 from fairbit.deployment.plan import OpenTerms, Plan
 from fairbit.errors import FairbitError
 from fairbit.files import parse_json_object, read_small_file, write_json
 from fairbit.protocol.panel.terms import PanelRates, PanelTerms
 
-_VERSIONS = (1, 2, 3)
+_VERSIONS = (1, 2, 3, 4)
+_LATER_RATES = ("margin_gas", "change_gas", "limit_percent")
 _WHAT = "record of an unfinished deployment"
 
 
@@ -46,8 +47,13 @@ class Journal:
         return journal
 
     def save(self, path: Path) -> None:
-        fields: dict[str, Any] = {"version": 3, **asdict(self), "code": _code(self.plan)}
-        if self.plan.entropy_gas is None:
+        fields: dict[str, Any] = {"version": 4, **asdict(self), "code": _code(self.plan)}
+        if self.plan.version == FIRST.number:
+            fields["version"] = 3
+            del fields["plan"]["version"]
+            for name in _LATER_RATES if self.plan.panel else ():
+                del fields["plan"]["panel"][1][name]
+        if fields["version"] == 3 and self.plan.entropy_gas is None:
             fields["version"] = 2
             del fields["plan"]["entropy_gas"]
             fields["plan"]["base"].pop("entropy", None)
@@ -76,8 +82,7 @@ def _refusal(path: Path, problem: str, remedy: str) -> FairbitError:
 
 
 def _code(plan: Plan) -> dict[str, str]:
-    kinds = plan.contracts.items()
-    return {name: fingerprint(load_artifact(kind.artifact).init_code) for name, kind in kinds}
+    return {name: fingerprint(plan.artifact(name).init_code) for name in plan.contracts}
 
 
 def _checksum(fields: dict[str, Any]) -> str:
@@ -93,4 +98,4 @@ def _plan(fields: dict[str, Any]) -> Plan:
     if panel is not None:
         terms, rates = panel
         panel = PanelTerms(**terms | {"members": tuple(terms["members"])}), PanelRates(**rates)
-    return Plan(**fields | {"base": base, "panel": panel})
+    return Plan(**{"version": FIRST.number} | fields | {"base": base, "panel": panel})

@@ -32,6 +32,8 @@ class PanelOrder:
     late_fee: int | None = None
     confirmations: int | None = None
     window: int | None = None
+    charged_limit: int | None = None
+    """The percentage of its gas limit that the chain charges a transaction for."""
 
     @property
     def is_empty(self) -> bool:
@@ -48,6 +50,7 @@ class PanelOrder:
             raise FairbitError(
                 "a panel needs --panel-cover: the most that one round's results may be worth"
             )
+        del numbers["charged_limit"]  # it is one of the rates
         members = [parse_address(str(member)) for member in self.members]
         return choose_terms(members, cover, block_time, witness=witness, **numbers)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from statistics import median
 
+from fairbit.artifacts.loader import Artifact, at_version, load_artifact
 from fairbit.bindings.abi import Contract
 from fairbit.bindings.coordinator import CoordinatorContract, Rates
 from fairbit.bindings.draws import DrawsContract
@@ -14,6 +15,7 @@ from fairbit.bindings.entropy import EntropyContract, default_callback_gas
 from fairbit.bindings.generator import GeneratorContract
 from fairbit.bindings.panel import PanelAnnexContract, PanelContract
 from fairbit.bindings.panel_gas import choose_panel_rates
+from fairbit.bindings.panel_versions import CURRENT, VERSIONS
 from fairbit.bindings.rates import WRAPPING, choose_rates
 from fairbit.bindings.service import WrapperContract
 from fairbit.chain.failures import RpcError
@@ -74,6 +76,7 @@ class Order:
             "late_fee": panel.late_fee,
             "panel_confirmations": panel.confirmations,
             "panel_window": panel.window,
+            "charged_limit": panel.charged_limit,
         }
         return {
             f"--{name.replace('_', '-')}": str(value).removesuffix(".0")
@@ -104,6 +107,8 @@ class Plan:
     uses_proxy: bool = False
     entropy_gas: int | None = None
     """The Entropy adapter's default for a callback. None in a plan that has no adapter."""
+    version: int = CURRENT.number
+    """Of the panel, the wrappers and the adapter. A plan is finished with those that it began."""
 
     @property
     def contracts(self) -> dict[str, type[Contract]]:
@@ -111,11 +116,15 @@ class Plan:
         kinds = (_OPEN if isinstance(self.base, OpenTerms) else {}) | (_PANEL if self.panel else {})
         return kinds | ({"entropy": EntropyContract} if self.entropy_gas else {})
 
+    def artifact(self, name: str) -> Artifact:
+        return load_artifact(at_version(self.contracts[name].artifact, self.version))
+
     def is_proxied(self, name: str) -> bool:
         return self.uses_proxy and name in PROXIED
 
     def creation(self, name: str, addresses: Mapping[str, str]) -> Call:
-        """As a direct one. `addresses` has those of the contracts before it."""
+        """The call that creates that contract without the proxy. `addresses` has those before it."""
+        version = self.version
         match name, self.base, self.panel:
             case "generator", OpenTerms() as terms, _:
                 return GeneratorContract.creation(terms.registration, terms.reveal)
@@ -123,15 +132,19 @@ class Plan:
                 fixed = (terms.witness, self.block_time, terms.round_registration, terms.rates)
                 return CoordinatorContract.deployment(addresses["generator"], *fixed)
             case "wrapper", _, _:
-                return WrapperContract.creation(addresses["coordinator"], self.wrapping_gas)
+                return WrapperContract.creation(
+                    addresses["coordinator"], self.wrapping_gas, version=version
+                )
             case "draws", _, _:
                 return DrawsContract.creation(addresses["generator"])
             case "panel_annex", _, (panel_terms, rates):
-                return PanelAnnexContract.deployment(panel_terms, rates)
+                return PanelAnnexContract.deployment(panel_terms, rates, VERSIONS[version])
             case "panel", _, _:
-                return PanelContract.creation(addresses["panel_annex"])
+                return PanelContract.creation(addresses["panel_annex"], version=version)
             case "panel_wrapper", _, _:
-                return WrapperContract.creation(addresses["panel"], self.wrapping_gas)
+                return WrapperContract.creation(
+                    addresses["panel"], self.wrapping_gas, version=version
+                )
             case "entropy", _, (_, rates):
                 return self._entropy(addresses["panel"], rates.tip)
             case "entropy", OpenTerms() as terms, None:
@@ -139,7 +152,9 @@ class Plan:
         raise LookupError(f"the plan has no {name}")
 
     def _entropy(self, service: str, tip: int) -> Call:
-        return EntropyContract.creation(service, self.wrapping_gas, self.entropy_gas, tip)
+        return EntropyContract.creation(
+            service, self.wrapping_gas, self.entropy_gas, tip, version=self.version
+        )
 
 
 def plan_order(
@@ -149,7 +164,7 @@ def plan_order(
     if existing is not None:
         terms = _joining_terms(order, existing)
         GeneratorContract(chain, existing.generator).check_code()
-        return plan_panel(chain, meter, existing, terms, order.tip)
+        return plan_panel(chain, meter, existing, terms, order.tip, order.panel.charged_limit)
     given = order.block_time
     seconds = measure_block_time(chain) if given is None else check_block_time(given)
     registration = _window(order.registration, _REGISTRATION, seconds)
@@ -167,7 +182,7 @@ def plan_order(
     panel = None
     if not order.panel.is_empty:
         terms = order.panel.terms(seconds, order.witness)
-        panel = terms, choose_panel_rates(tariff, terms, _panel_tip(order.tip))
+        panel = terms, _panel_rates(tariff, terms, order.tip, order.panel.charged_limit)
     return Plan(
         chain_id=chain.id,
         block_time=seconds,
@@ -180,7 +195,12 @@ def plan_order(
 
 
 def plan_panel(
-    chain: Chain, meter: Meter, deployment: Deployment, terms: PanelTerms, tip: int | None
+    chain: Chain,
+    meter: Meter,
+    deployment: Deployment,
+    terms: PanelTerms,
+    tip: int | None,
+    charged_limit: int | None = None,
 ) -> Plan:
     """A panel needs none of the other contracts, so it can join any deployment."""
     tariff = _tariff_to_fix(chain, meter)
@@ -189,7 +209,7 @@ def plan_panel(
         block_time=deployment.block_time,
         wrapping_gas=tariff.gas(WRAPPING),
         base=deployment,
-        panel=(terms, choose_panel_rates(tariff, terms, _panel_tip(tip))),
+        panel=(terms, _panel_rates(tariff, terms, tip, charged_limit)),
         entropy_gas=default_callback_gas(tariff),
     )
 
@@ -246,10 +266,16 @@ def _joining_terms(order: Order, existing: Deployment) -> PanelTerms:
     return terms
 
 
-def _panel_tip(tip: int | None) -> int | None:
+def _panel_rates(
+    tariff: Tariff, terms: PanelTerms, tip: int | None, charged_limit: int | None
+) -> PanelRates:
     if not 0 <= (tip or 0) <= MAX_PRICE:
         raise FairbitError("a panel's tip must be under 2**56 wei")
-    return tip
+    if charged_limit is not None:
+        if not 0 <= charged_limit <= 100:
+            raise FairbitError("the charged part of a gas limit must be from 0 to 100 percent")
+        tariff = replace(tariff, limit_percent=charged_limit)
+    return choose_panel_rates(tariff, terms, tip)
 
 
 def _window(given: int | None, default: tuple[int, int], block_time: float) -> int:

@@ -75,8 +75,9 @@ class _Table:
             self._send(panel.post(member, id, [openings[member]]))
         self._wait_past(panel.snapshot().overdue_after)
         self._send(panel.prepare("demand"))
-        self._wait_past(panel.snapshot().deadline or 0)
-        self._send(panel.prepare("settle"))
+        while not (state := panel.snapshot()).absent:
+            self._wait_past(state.deadline or 0)
+            self._send(panel.prepare("settle"))
 
     def _join(self, member: int) -> Iterator[Opening]:
         """A chain's length is only declared, so it need hold no more than will be opened."""

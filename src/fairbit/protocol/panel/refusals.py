@@ -1,10 +1,52 @@
-"""One error for each rule of a panel. `rule` is the text that the contract gives."""
+"""One error for each rule of a panel. `rule` is the text that the contract gives, which
+some follow with a colon and an amount.
+"""
 
 from fairbit.protocol.refusals import Refusal
 
 
-class NotTakingRequests(Refusal):
-    rule = "panel: not taking requests"
+class NoQuorum(Refusal):
+    rule = "panel: not taking requests without a quorum or its witness"
+
+
+class ChainHasEnded(Refusal):
+    rule = "panel: not taking requests until review(): a member's chain has ended"
+
+
+class ReserveNotCovered(Refusal):
+    rule = "panel: too little for the request's reserve, wei needed"
+
+
+class SurchargeNotCovered(Refusal):
+    rule = "panel: too little for a long queue's surcharge, wei needed"
+
+
+class NotAMember(Refusal):
+    rule = "panel: not a member"
+
+
+class NotAMemberOrOperator(Refusal):
+    rule = "panel: not a member or an operator"
+
+
+class OnlyItsOperatorMay(Refusal):
+    rule = "panel: only its operator may"
+
+
+class OperatorIsUnchanged(Refusal):
+    rule = "panel: operator is unchanged"
+
+
+class MemberAsOperator(Refusal):
+    rule = "panel: a member cannot be an operator"
+
+
+class NotNamed(Refusal):
+    rule = "panel: not named as its operator"
+
+
+class AlreadyAnOperator(Refusal):
+    rule = "panel: already an operator"
 
 
 class QueueIsFull(Refusal):
@@ -12,7 +54,7 @@ class QueueIsFull(Refusal):
 
 
 class SurchargeTooLarge(Refusal):
-    rule = "panel: surcharge too large"
+    rule = "panel: surcharge too large, wei needed as value"
 
 
 class AlreadySeated(Refusal):
@@ -28,11 +70,11 @@ class OldRoundsNameIt(Refusal):
 
 
 class StakeTooSmall(Refusal):
-    rule = "panel: stake too small"
+    rule = "panel: stake too small, wei needed"
 
 
 class StakeIsNeeded(Refusal):
-    rule = "panel: stake is needed"
+    rule = "panel: stake is needed, wei free"
 
 
 class WrongEpoch(Refusal):
@@ -83,6 +125,10 @@ class WindowHasNotEnded(Refusal):
     rule = "panel: window has not ended"
 
 
+class NoticeHasNotEnded(Refusal):
+    rule = "panel: last notice has not ended"
+
+
 class AlreadySettled(Refusal):
     rule = "panel: already settled"
 
@@ -104,8 +150,8 @@ class RosterHasChanged(Refusal):
 
 
 class CoverTooLarge(Refusal):
-    rule = "coordinator: cover too large"
+    rule = "panel: cover too large, most wei"
 
 
 class AlreadyCancelled(Refusal):
-    rule = "coordinator: already cancelled"
+    rule = "panel: already cancelled"

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from fairbit.protocol.panel import refusals
 from fairbit.protocol.panel.links import Linker
 from fairbit.protocol.panel.members import Chain, Member, Seating
+from fairbit.protocol.panel.operators import Operators
 from fairbit.protocol.panel.terms import MAX_QUEUE, MAX_ROUND, PanelTerms
 
-Run = tuple[Sequence[bytes], bytes]
+Openings = tuple[Sequence[bytes], bytes]
 """A member's secrets for consecutive places, and the link after them."""
 
 
@@ -23,6 +24,7 @@ class Round:
     since: int = 0
     """When it came into play."""
     demanded_at: int | None = None
+    last_notice_at: int | None = None
     landed: dict[tuple[int, int], bytes] = field(default_factory=dict, repr=False)
     """Secrets, by member and place."""
     absent: set[int] = field(default_factory=set)
@@ -34,14 +36,14 @@ class Round:
 
 
 @dataclass(frozen=True)
-class Hand:
-    """What one place was dealt."""
+class Secrets:
+    """What was opened for one place."""
 
     place: int
     index: int
     roster: tuple[int, ...]
     """Sides in the game alternate along it."""
-    secrets: dict[int, bytes] = field(repr=False)
+    by_member: dict[int, bytes] = field(repr=False)
     absent: frozenset[int]
     posted: frozenset[int]
 
@@ -50,6 +52,7 @@ class Rounds:
     def __init__(self, terms: PanelTerms, address: str, chain_id: int) -> None:
         self.terms = terms
         self.members = [Member(terms) for _ in terms.members]
+        self.operators = Operators(terms.members, self.members)
         self.queue: list[Round] = []
         self.head = self.tail = 1
         self.finished = 0
@@ -61,7 +64,12 @@ class Rounds:
         seated = ((n, m.chain) for n, m in enumerate(self.members) if m.seating is Seating.SEATED)
         return {n: chain for n, chain in seated if chain is not None}
 
-    # Seats
+    # Seats. `Operators` says who may make each call.
+
+    def name_operator(self, member: int, operator: str | None) -> None:
+        self.operators.name(member, operator)
+        if self.members[member].seating is Seating.SEATED:
+            self.leave(member)
 
     def join(self, member: int, epoch: int, link: bytes, length: int, value: int) -> None:
         joiner = self.members[member]
@@ -69,50 +77,50 @@ class Rounds:
         joiner.check_chain(epoch, length, self.head)
         joiner.seating, joiner.epoch = Seating.SEATED, epoch
         joiner.chain = Chain(link, self.tail, length)
-        joiner.add(value)
+        joiner.stake += value
         self._close_if_changed()
 
-    def renew_chain(self, member: int, epoch: int, link: bytes, length: int, now: int) -> None:
+    def renew_chain(self, member: int, epoch: int, link: bytes, length: int) -> None:
         renewer = self.members[member]
         renewer.check_seated()
         renewer.check_chain(epoch, length, self.head)
         renewer.epoch, renewer.chain = epoch, Chain(link, self.tail, length)
-        renewer.mend(self.tail, now)
         self._close_if_changed()
 
-    def top_up(self, member: int, value: int, now: int) -> None:
-        self.members[member].add(value)
-        self.members[member].mend(self.tail, now)
-
-    def leave(self, member: int, now: int) -> None:
+    def leave(self, member: int) -> None:
         self.members[member].check_seated()
-        self.members[member].unseat(Seating.LEFT, self.tail, now)
+        self.members[member].unseat(Seating.LEFT, self.tail)
         self._close_if_changed()
 
-    def review(self, now: int) -> None:
-        for member in self.members:
-            member.review(self.tail, now)
+    def review(self) -> None:
+        for member in self._out_of_links():
+            self.members[member].unseat(Seating.DROPPED, self.tail)
         self._close_if_changed()
 
     # Rounds
 
-    def check_entry(self, cover: int, now: int) -> None:
+    def check_entry(self) -> None:
         if self.tail - self.head >= MAX_QUEUE:
             raise refusals.QueueIsFull(self.tail - self.head)
-        lacks_links = any(self.members[m].lacks_links(self.tail) for m in self.roster)
-        if (self._is_shut or lacks_links) and not self._can_join(cover, now):
-            raise refusals.NotTakingRequests(sorted(self.roster))
+        if not self.terms.is_quorate(self.roster):
+            raise refusals.NoQuorum(sorted(self.roster))
+        if ended := self._out_of_links():
+            raise refusals.ChainHasEnded(ended)
+
+    def rounds_ahead(self, cover: int, now: int) -> int:
+        """Of the round that a request with this cover would be in."""
+        return len(self.queue) - self._can_join(cover, now)
 
     def enter(self, cover: int, now: int) -> int:
         """Returns the place taken."""
-        self.check_entry(cover, now)
+        self.check_entry()
         if not self._can_join(cover, now):
             self.queue.append(Round(self.tail, self.roster, since=now))
         self.queue[-1].covers[self.tail] = cover
         self.tail += 1
         return self.tail - 1
 
-    def post(self, member: int, first: int, run: Run, now: int) -> None:
+    def post(self, member: int, first: int, run: Openings, now: int) -> None:
         end, start = first + len(run[0]), self._first_unopened(member)
         if end <= start:
             return
@@ -135,7 +143,9 @@ class Rounds:
         round_.demanded_at = now
 
     def settle(self, now: int) -> None:
-        if not self.queue or not self._is_too_late(self.queue[0], now):
+        """The first call gives the last notice, and the second makes the absent forfeit."""
+        demanded_at = self.queue[0].demanded_at if self.queue else None
+        if demanded_at is None or now <= demanded_at + self.terms.window:
             raise refusals.WindowHasNotEnded(now)
         round_ = self.queue[0]
         if round_.absent:
@@ -143,13 +153,18 @@ class Rounds:
         absent = {m for m in round_.roster if self._first_unopened(m) < round_.end}
         if not absent:
             raise refusals.NobodyIsAbsent(round_.first)
+        if round_.last_notice_at is None:
+            round_.last_notice_at = now
+            return
+        if not self._is_too_late(round_, now):
+            raise refusals.NoticeHasNotEnded(now)
         for member in absent:
             unopened = range(self._first_unopened(member), round_.end)
-            self.members[member].forfeit(sum(round_.covers[p] for p in unopened), self.tail, now)
+            self.members[member].punish_absence(sum(round_.covers[p] for p in unopened), self.tail)
             self._apply_to_waiting_rounds(member)
         round_.absent = absent
 
-    def take(self, first: int, count: int, runs: Mapping[int, Run], now: int) -> list[Hand]:
+    def take(self, first: int, count: int, runs: Mapping[int, Openings], now: int) -> list[Secrets]:
         """A delivery. `runs` needs only those who have not posted all `count` places."""
         end = first + count
         if end <= self.head:
@@ -162,12 +177,12 @@ class Rounds:
         for member in due:
             self._land(round_, member, first, runs[member], now)
 
-        hands = [
-            Hand(
+        taken = [
+            Secrets(
                 place=place,
                 index=place - round_.first,
                 roster=tuple(sorted(round_.roster)),
-                secrets={
+                by_member={
                     m: round_.landed[m, place] for m in players if (m, place) in round_.landed
                 },
                 absent=frozenset(m for m in players if (m, place) not in round_.landed),
@@ -181,12 +196,10 @@ class Rounds:
             self.finished += 1
             for following in self.queue[:1]:
                 following.since = now
-        return hands
+        return taken
 
-    @property
-    def _is_shut(self) -> bool:
-        anyone_short = any(member.short_since is not None for member in self.members)
-        return anyone_short or not self.terms.is_quorate(self.roster)
+    def _out_of_links(self) -> list[int]:
+        return [m for m in self.roster if not self.members[m].has_link_for(self.tail)]
 
     def _can_join(self, cover: int, now: int) -> bool:
         if not self.queue:
@@ -198,7 +211,7 @@ class Rounds:
 
     def _close_if_changed(self) -> None:
         """So that a request gets the roster that it could see."""
-        if self.queue and (self._is_shut or self.queue[-1].roster != self.roster):
+        if self.queue and self.queue[-1].roster != self.roster:
             self.queue[-1].closed = True
 
     def _apply_to_waiting_rounds(self, member: int) -> None:
@@ -223,21 +236,22 @@ class Rounds:
             raise refusals.NotInPlay((first, end))
         return self.queue[0]
 
-    def _check_run(self, round_: Round, member: int, first: int, run: Run, now: int) -> None:
+    def _check_run(self, round_: Round, member: int, first: int, run: Openings, now: int) -> None:
         if self._is_too_late(round_, now):
             raise refusals.WindowHasEnded(now)
         fresh = run[0][self._first_unopened(member) - first :]
         if self._linkers[member].chain(fresh, run[1])[0] != round_.roster[member].link:
             raise refusals.WrongOpening(member)
 
-    def _land(self, round_: Round, member: int, first: int, run: Run, now: int) -> None:
+    def _land(self, round_: Round, member: int, first: int, run: Openings, now: int) -> None:
         secrets, round_.roster[member].link = run
         end = first + len(secrets)
         for place in range(self._first_unopened(member), end):
             round_.landed[member, place] = secrets[place - first]
         if end == round_.end and round_.demanded_at is not None:
-            self.members[member].fine(now - round_.demanded_at, self.tail, now)
+            self.members[member].fine(now - round_.demanded_at, self.tail)
             self._apply_to_waiting_rounds(member)
 
     def _is_too_late(self, round_: Round, now: int) -> bool:
-        return round_.demanded_at is not None and now > round_.demanded_at + self.terms.window
+        notice = round_.last_notice_at
+        return notice is not None and now > notice + self.terms.grace

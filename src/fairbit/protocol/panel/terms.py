@@ -20,11 +20,15 @@ HEAVY_GAS = 500_000
 FEW_WORDS = 32
 # A surcharge may be this many times the reserve, or whatever was sent with the request.
 SURCHARGE_MULTIPLE = 4
+# Steady traffic can leave this many rounds ahead of a request's own, so they cost no surcharge.
+USUAL_ROUNDS = 2
+MAX_CALLBACK_GAS = 2_500_000
+MAX_FIXED_PRICE_GAS = 16_000_000
 
 
 @dataclass(frozen=True)
 class PanelTerms:
-    """A member is known by its place in `members`, from 0."""
+    """A member is known by its index in `members`, from 0."""
 
     members: tuple[str, ...]
     quorum: int
@@ -59,7 +63,7 @@ class PanelTerms:
 
 @dataclass(frozen=True)
 class PanelRates:
-    """`contracts/panel/prices.vy` explains each."""
+    """`contracts/panel/prices.vy` explains each. The first version lacks the last three."""
 
     tip: int
     premium_gas: int
@@ -72,6 +76,9 @@ class PanelRates:
     secret_gas: int
     surcharge_gas: int
     opening_gas: int
+    margin_gas: int = 0
+    change_gas: int = 0
+    limit_percent: int = 0
 
     def price(self, base_fee: int) -> int:
         return min(base_fee + self.tip, MAX_PRICE)
@@ -80,15 +87,41 @@ class PanelRates:
         """What the game shares out."""
         return price * self.premium_gas + cover * self.interest // INTEREST_SCALE
 
-    def for_callback(self, price: int, callback_gas: int, words: int) -> int:
-        """The part of a reserve that stays held while the callback is set aside."""
-        return price * ((callback_gas + words * self.word_gas) * 3 // 2 + self.delivery_gas)
+    def reserve(self, terms: PanelTerms, price: int, order: "Order") -> "Reserve":
+        gas = order.callback_gas + order.words * self.word_gas
+        if order.is_fixed_price:
+            margin = max(self.margin_gas, gas // 4)
+        else:
+            gas, margin = gas * 3 // 2, self.delivery_gas + len(terms.members) * self.post_gas
+        callback = gas + self.delivery_gas
+        return Reserve(self.fee(price, order.cover), price * callback, price * margin)
 
-    def for_the_rest(self, price: int, members: int) -> int:
-        """With the fee and `for_callback`, this makes the reserve."""
-        return price * (self.delivery_gas + members * self.post_gas)
+    def surcharge(self, terms: PanelTerms, price: int, cover: int, rounds_ahead: int) -> int:
+        """What a request burns when that many rounds are ahead of its own."""
+        blocks = max(rounds_ahead - USUAL_ROUNDS, 0) * (terms.confirmations + 1)
+        return price * self.surcharge_gas * blocks**3 * (cover - terms.least_cover) // terms.cover
 
-    def surcharge(self, terms: PanelTerms, price: int, cover: int, rounds: int) -> int:
-        """What a request burns when `rounds` are unfinished."""
-        excess = max(rounds - terms.confirmations - 2, 0)
-        return price * self.surcharge_gas * excess**3 * (cover - terms.least_cover) // terms.cover
+
+@dataclass(frozen=True)
+class Order:
+    """What a request asks for."""
+
+    words: int
+    cover: int
+    callback_gas: int
+    is_fixed_price: bool = False
+
+
+@dataclass(frozen=True)
+class Reserve:
+    """What a request holds, which is the most that it can be charged."""
+
+    fee: int
+    callback: int
+    """For a delivery with its callback. It stays held while that is set aside."""
+    margin: int
+    """For posts, a rise in the price, a second delivery, clearing and requeuing."""
+
+    @property
+    def total(self) -> int:
+        return self.fee + self.callback + self.margin
