@@ -10,6 +10,15 @@ gc.set_threshold(100_000, 50, 100)
 collect_ignore = ["alerts"]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _shortcuts():
+    # Imported here because it takes a second, which xdist's controller need not spend.
+    from tests.rigs.shortcuts import shortcuts
+
+    with shortcuts():
+        yield
+
+
 @pytest.fixture
 def bare_net(tmp_path):
     """An anvil chain with nothing deployed."""

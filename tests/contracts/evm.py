@@ -8,6 +8,7 @@ from pathlib import Path
 import boa
 import pytest
 import vyper
+from eth.vm.opcode_values import SHA3, SSTORE
 from eth_abi.abi import decode, encode
 from eth_utils import keccak, to_checksum_address
 from eth_utils.abi import collapse_if_tuple, get_abi_input_types, get_abi_output_types
@@ -23,6 +24,10 @@ FUNDS = 2**128
 Event = namedtuple("Event", "name args")
 
 _checksummed = cache(to_checksum_address)
+
+# titanoboa records every hash and store, for a debugger that the tests do not use.
+_opcodes = boa.env.evm.vm.state.computation_class.opcodes
+_opcodes |= {SHA3: _opcodes[SHA3].sha3, SSTORE: _opcodes[SSTORE].sstore}
 
 
 class RevertedError(Exception):
@@ -76,7 +81,7 @@ class Evm:
     """Gas is free here, so a balance moves only by what a contract takes or pays."""
 
     def __init__(self):
-        # Every new `boa.Env` wraps the opcode tracers of all the others once more.
+        # Every new `boa.Env` would put those tracers back.
         self.env = boa.env
         self.block = self.env.evm.patch
         self.last_call = None
