@@ -1,6 +1,10 @@
 import gc
+import os
 
 import pytest
+
+# Several times as fast as the default, which the wheel's test runs on. The first hash reads this.
+os.environ.setdefault("ETH_HASH_BACKEND", "pysha3")
 
 from tests.rigs.testnet import Testnet
 
