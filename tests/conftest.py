@@ -12,6 +12,7 @@ from tests.rigs.testnet import Testnet
 gc.set_threshold(100_000, 50, 100)
 # These need promtool, so `make alerts` runs them.
 collect_ignore = ["alerts"]
+Testnet.forks = True
 
 
 @pytest.fixture(scope="session", autouse=True)

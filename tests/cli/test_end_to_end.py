@@ -13,6 +13,7 @@ from tests.rigs.testnet import ETHER, ROOT, Account, wait_until
 
 def test_separate_nodes_play_for_256_bits_and_the_client_gets_them(bare_net):
     net = bare_net
+    net.forks = False  # each starts as a user's does, with nothing imported
     deployed = net.run("deploy", "--registration", 6, "--reveal", 12, "--block-time", 1, "--json")
     net.deployment = Deployment.load(net.deployment_file)
     assert deployed.json["generator"] == net.deployment.generator

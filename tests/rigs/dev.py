@@ -10,7 +10,7 @@ from fairbit.deployment.checked import Contracts
 from fairbit.dev.local_chain import is_listening
 from tests.rigs.listener import Listener
 from tests.rigs.processes import Process, clean_environment
-from tests.rigs.testnet import ROOT, Account, free_port, wait_until
+from tests.rigs.testnet import ROOT, Account, Testnet, free_port, wait_until
 
 NPM_BINARIES = ROOT / "tools/node_modules/.bin"
 
@@ -39,7 +39,8 @@ def running_dev(folder, software, *flags, panel=False):
         if software == "hardhat":
             stack.enter_context(hardhat(folder / "hardhat", port))
         path = os.pathsep.join([str(NPM_BINARIES), os.environ["PATH"]])
-        dev = Process(folder / "dev", ("dev", "--port", port, "--json", *flags), {"PATH": path})
+        arguments = ("dev", "--port", port, "--json", *flags)
+        dev = Process(folder / "dev", arguments, {"PATH": path}, forked=Testnet.forks)
         stack.callback(dev.kill)
         stack.callback(dev.finish)
         stack.callback(dev.send)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from unittest import mock
 
 from fairbit.cli.main import run
+from tests.rigs.forks import Fork
 
 
 def clean_environment():
@@ -51,19 +52,24 @@ def run_fairbit(*arguments, env=None):
 
 
 class Process:
-    def __init__(self, folder, arguments, env):
+    def __init__(self, folder, arguments, env, *, forked=False):
         self.folder = folder
         folder.mkdir(parents=True)
         self._out, self._err = folder.with_suffix(".out"), folder.with_suffix(".err")
+        arguments = [str(argument) for argument in arguments]
+        env = clean_environment() | env | {"HOME": str(folder)}
         with self._out.open("w") as out, self._err.open("w") as err:
-            self._popen = subprocess.Popen(
-                [sys.executable, "-m", "fairbit", *map(str, arguments)],
-                cwd=folder,
-                env=clean_environment() | env | {"HOME": str(folder)},
-                stdin=subprocess.DEVNULL,
-                stdout=out,
-                stderr=err,
-            )
+            if forked:
+                self._popen = Fork(arguments, folder, env, self._out, self._err)
+            else:
+                self._popen = subprocess.Popen(
+                    [sys.executable, "-m", "fairbit", *arguments],
+                    cwd=folder,
+                    env=env,
+                    stdin=subprocess.DEVNULL,
+                    stdout=out,
+                    stderr=err,
+                )
         self.pid = self._popen.pid
 
     @property

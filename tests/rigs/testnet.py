@@ -55,6 +55,8 @@ class Testnet:
     """Mines a block for each transaction, until `mine_every` or `mine_by_hand` says otherwise."""
 
     __test__ = False
+    forks = False
+    """Whether commands start as forks. Benchmarks measure whole processes, so only tests fork."""
 
     def __init__(self, folder, *anvil_flags, hardfork="prague"):
         self.folder = Path(folder)
@@ -173,7 +175,8 @@ class Testnet:
     def start(self, *arguments, account="client", url=None, env=None):
         """Starts a command as a process of its own, in an empty folder."""
         folder = self.folder / f"process-{len(self.processes)}"
-        process = Process(folder, arguments, self.environment(account, url) | (env or {}))
+        variables = self.environment(account, url) | (env or {})
+        process = Process(folder, arguments, variables, forked=self.forks)
         self.processes.append(process)
         return process
 
