@@ -8,10 +8,16 @@ import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from functools import cache
 from unittest import mock
+
+import typer.main
 
 from fairbit.cli.main import run
 from tests.rigs.forks import Fork
+
+# Typer builds the tree of all commands for each run, which takes longer than most commands.
+_built_once = cache(typer.main.get_command)
 
 
 def clean_environment():
@@ -44,6 +50,7 @@ def run_fairbit(*arguments, env=None):
     variables = clean_environment() | (env or {})
     with (
         mock.patch.dict(os.environ, variables, clear=True),
+        mock.patch.object(typer.main, "get_command", _built_once),
         redirect_stdout(out),
         redirect_stderr(err),
     ):
