@@ -8,8 +8,10 @@ and running out of gas. `tests/test_shortcuts.py` compares the two.
 import operator
 from contextlib import contextmanager
 from functools import lru_cache
+from types import SimpleNamespace
 from unittest.mock import patch
 
+import rlp
 from eth.exceptions import InsufficientStack
 from eth.vm import opcode_values as op
 from eth.vm.code_stream import CodeStream
@@ -47,6 +49,12 @@ _NAMED = {
 }
 _enter, _get = BaseComputation.__enter__, HexaryTrie.get
 _trie_reads = {}
+# Accounts are immutable, and every call decodes and encodes the one that it touches.
+# They are remembered by their fields, since two with the same `hash()` count as equal.
+_encoded = lru_cache(lambda fields, sedes: rlp.encode(sedes(*fields), sedes))
+_ACCOUNT_RLP = SimpleNamespace(
+    encode=lambda account, sedes: _encoded(tuple(account), sedes), decode=lru_cache(rlp.decode)
+)
 
 
 @contextmanager
@@ -54,6 +62,7 @@ def shortcuts(*, taken=True):
     with (
         patch.object(BaseComputation, "__enter__", _enter_with_shortcuts if taken else _enter),
         patch.object(HexaryTrie, "get", _remembered_get if taken else _get),
+        patch("eth.db.account.rlp", _ACCOUNT_RLP if taken else rlp),
     ):
         yield
 
