@@ -16,11 +16,11 @@ Testnet.forks = True
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _shortcuts():
+def _evm_caches():
     # Imported here because it takes a second, which xdist's controller need not spend.
-    from tests.rigs.shortcuts import shortcuts
+    from tests.rigs.evm_caches import evm_caches
 
-    with shortcuts():
+    with evm_caches():
         yield
 
 
