@@ -1,6 +1,10 @@
 import gc
+import os
 
 import pytest
+
+# Several times as fast as the default, which the wheel's test runs on. The first hash reads this.
+os.environ.setdefault("ETH_HASH_BACKEND", "pysha3")
 
 from tests.rigs.testnet import Testnet
 
@@ -8,6 +12,16 @@ from tests.rigs.testnet import Testnet
 gc.set_threshold(100_000, 50, 100)
 # These need promtool, so `make alerts` runs them.
 collect_ignore = ["alerts"]
+Testnet.forks = True
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _evm_caches():
+    # Imported here because it takes a second, which xdist's controller need not spend.
+    from tests.rigs.evm_caches import evm_caches
+
+    with evm_caches():
+        yield
 
 
 @pytest.fixture

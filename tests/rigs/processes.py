@@ -8,9 +8,16 @@ import subprocess
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+from functools import cache
 from unittest import mock
 
+import typer.main
+
 from fairbit.cli.main import run
+from tests.rigs.forks import Fork
+
+# Typer builds the tree of all commands for each run, which takes longer than most commands.
+_built_once = cache(typer.main.get_command)
 
 
 def clean_environment():
@@ -43,6 +50,7 @@ def run_fairbit(*arguments, env=None):
     variables = clean_environment() | (env or {})
     with (
         mock.patch.dict(os.environ, variables, clear=True),
+        mock.patch.object(typer.main, "get_command", _built_once),
         redirect_stdout(out),
         redirect_stderr(err),
     ):
@@ -51,19 +59,24 @@ def run_fairbit(*arguments, env=None):
 
 
 class Process:
-    def __init__(self, folder, arguments, env):
+    def __init__(self, folder, arguments, env, *, forked=False):
         self.folder = folder
         folder.mkdir(parents=True)
         self._out, self._err = folder.with_suffix(".out"), folder.with_suffix(".err")
+        arguments = [str(argument) for argument in arguments]
+        env = clean_environment() | env | {"HOME": str(folder)}
         with self._out.open("w") as out, self._err.open("w") as err:
-            self._popen = subprocess.Popen(
-                [sys.executable, "-m", "fairbit", *map(str, arguments)],
-                cwd=folder,
-                env=clean_environment() | env | {"HOME": str(folder)},
-                stdin=subprocess.DEVNULL,
-                stdout=out,
-                stderr=err,
-            )
+            if forked:
+                self._popen = Fork(arguments, folder, env, self._out, self._err)
+            else:
+                self._popen = subprocess.Popen(
+                    [sys.executable, "-m", "fairbit", *arguments],
+                    cwd=folder,
+                    env=env,
+                    stdin=subprocess.DEVNULL,
+                    stdout=out,
+                    stderr=err,
+                )
         self.pid = self._popen.pid
 
     @property
