@@ -182,8 +182,8 @@ def _call_back(
     r: records.Request, place: uint256, seed: uint256, price: uint256, mark: uint256
 ) -> (uint256, uint256):
     """
-    @dev Makes the callback or sets it aside, and keeps the request unless all went as usual. Returns
-         0, `SET_ASIDE` or `CALLBACK_FAILED`, and the mark from which the deliverer is repaid.
+    @dev Makes the callback or sets it aside, and keeps the request unless all went as usual.
+         Returns 0, `SET_ASIDE` or `CALLBACK_FAILED`, and the mark for the bounty.
     """
     limit: uint256 = (r.entry >> queue.GAS_AT) & queue.GAS
     if limit == 0 or self._must_wait(r.entry, place, price):

@@ -100,7 +100,7 @@ def withdrawCredit():
 @internal
 def add(account: uint256, amount: uint256):
     """
-    @dev The limit leaves room in a balance for all change and damages, so no delivery overflows one.
+    @dev The limit leaves room in a balance for change and damages, so no delivery overflows one.
     """
     if accounts.free(account) + amount > accounts.MAX_FUNDS:
         errors.refuse_with("balance too large, most wei", accounts.MAX_FUNDS)

@@ -69,8 +69,9 @@ class HandPanel:
     def settle(self):
         """Those who have not posted forfeit."""
         self.demand()
-        self.pass_time(self.panel.terms.window + 1)
-        self.send(0, self.panel.prepare("settle"))
+        while not (state := self.panel.snapshot()).absent:
+            self.net.mine(at=state.deadline + 1)
+            self.send(0, self.panel.prepare("settle"))
 
     def secrets(self, place):
         return self._played[place]

@@ -11,6 +11,7 @@ import requests
 
 from fairbit import Client, deploy
 from fairbit.artifacts.loader import load_artifact
+from fairbit.bindings.panel_versions import CURRENT
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
 from fairbit.deployment.checked import Contracts
@@ -110,12 +111,12 @@ class Testnet:
         self.deployment.save(self.deployment_file)
         return self
 
-    def add_panel(self, members=4, cover=ETHER, **terms):
+    def add_panel(self, members=4, cover=ETHER, version=CURRENT, **terms):
         """Its members are the accounts `member 0`, `member 1` and so on. None has joined."""
         addresses = [self.account(f"member {n}").address for n in range(members)]
         chosen = choose_terms(addresses, cover, self.deployment.block_time, **terms)
         chain, key = Chain.connect(self.url), self.account("deployer").key
-        self.deployment = add_panel(chain, key, self.deployment, chosen)
+        self.deployment = add_panel(chain, key, self.deployment, chosen, version=version)
         self.deployment.save(self.deployment_file)
         vars(self).pop("contracts", None)
         return self

@@ -15,7 +15,7 @@ class Version:
     has_operators: bool
     """Whether a member can leave its node's work to another key."""
     has_last_notice: bool
-    """Whether openings count until a grace after a first `settle`, or only until the window ends."""
+    """Whether openings count until a grace after a first `settle`, or only in the window."""
     has_debts: bool
     """Whether a member can owe late fees, and can be short of stake or links for a window before it
     is dropped. Otherwise a seat's `debt`, `short_since` and `poor` are always zero."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from fairbit.bindings.panel_versions import CURRENT, Version
 from fairbit.chain.addresses import checksummed
 from fairbit.chain.creations import Create2, create_address
 from fairbit.chain.fees import Meter
@@ -179,11 +180,17 @@ def deploy_contracts(chain: Chain, key: Key, **order: Any) -> Deployment:
 
 
 def add_panel(
-    chain: Chain, key: Key, deployment: Deployment, terms: PanelTerms, tip: int | None = None
+    chain: Chain,
+    key: Key,
+    deployment: Deployment,
+    terms: PanelTerms,
+    tip: int | None = None,
+    version: Version = CURRENT,
 ) -> Deployment:
     own = Chain(chain.transport)
     plan = plan_panel(own, Meter(own, key.address), deployment, terms, tip)
-    return Deployer(own, key, Journal(key.address, {}, plan)).finish()
+    journal = Journal(key.address, {}, replace(plan, version=version.number))
+    return Deployer(own, key, journal).finish()
 
 
 def _deployment(plan: Plan, made: dict[str, str]) -> Deployment:

@@ -4,8 +4,8 @@ It lies beside the deployment file, which is written only once it is whole. A co
 recorded before the contract is sent. That fixes its address, and whatever is sent again carries
 the same nonce, so at most one is paid for.
 
-Version 2 adds the plan's `uses_proxy`, and version 3 its `entropy_gas`. Version 4 adds its `version`
-and three rates of a panel. A plan is written in the first version that can hold it.
+Version 2 adds the plan's `uses_proxy`, and version 3 its `entropy_gas`. Version 4 adds its
+`version` and three rates of a panel. A plan is written in the first version that can hold it.
 """
 
 import hashlib
@@ -98,4 +98,5 @@ def _plan(fields: dict[str, Any]) -> Plan:
     if panel is not None:
         terms, rates = panel
         panel = PanelTerms(**terms | {"members": tuple(terms["members"])}), PanelRates(**rates)
-    return Plan(**{"version": FIRST.number} | fields | {"base": base, "panel": panel})
+    fields.setdefault("version", FIRST.number)
+    return Plan(**fields | {"base": base, "panel": panel})

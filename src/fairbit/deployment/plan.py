@@ -123,7 +123,7 @@ class Plan:
         return self.uses_proxy and name in PROXIED
 
     def creation(self, name: str, addresses: Mapping[str, str]) -> Call:
-        """The call that creates that contract without the proxy. `addresses` has those before it."""
+        """The call that creates it without the proxy. `addresses` has the contracts before it."""
         version = self.version
         match name, self.base, self.panel:
             case "generator", OpenTerms() as terms, _:
