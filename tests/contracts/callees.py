@@ -12,10 +12,13 @@ PAYLOAD_BYTES = 200_000
 ACCEPTS = bytes.fromhex("00")
 REVERTS = bytes.fromhex("5f5ffd")
 BURNS_ITS_GAS = bytes.fromhex("fe")
+ANSWERS_TRUE = bytes.fromhex("60015f5260205ff3")
+ANSWERS_FALSE = bytes.fromhex("60205ff3")
 RETURNS_A_PAYLOAD = bytes.fromhex(f"62{PAYLOAD_BYTES:06x}5ff3")
 REVERTS_WITH_A_PAYLOAD = bytes.fromhex(f"62{PAYLOAD_BYTES:06x}5ffd")
 
 CHAINLINK = selector("rawFulfillRandomWords(uint256,uint256[])")
+RELAYED = selector("relayRandomWords(uint256,uint256[])")
 NATIVE = selector("fulfillRandomness(uint256,uint8,uint256[],uint256)")
 
 # Chainlink's callback has no status and no damages, so they are None.
@@ -42,7 +45,7 @@ def _callbacks_under(call):
         data, to = bytes(child.msg.data), to_checksum_address(child.msg.to)
         outcome = (child.msg.gas, child.is_success)
         is_copy = int(to, 16) == 4  # Vyper moves memory through the identity precompile
-        if data[:4] == CHAINLINK and not is_copy:
+        if data[:4] in (CHAINLINK, RELAYED) and not is_copy:
             id, words = decode(["uint256", "uint256[]"], data[4:])
             yield Callback(to, id, None, list(words), None, *outcome)
         elif data[:4] == NATIVE and not is_copy:

@@ -1,6 +1,6 @@
 """A panel whose members are seated, and the steps that tests take with it."""
 
-from dataclasses import astuple, replace
+from dataclasses import replace
 from functools import reduce
 from itertools import count as count_from
 from operator import xor
@@ -8,24 +8,24 @@ from operator import xor
 from eth_utils import keccak
 
 from fairbit.artifacts.loader import load_artifact
-from fairbit.bindings.panel import PanelContract
+from fairbit.bindings.panel import PanelContract, annex_arguments
 from fairbit.bindings.panel_gas import choose_panel_rates
+from fairbit.bindings.panel_versions import CURRENT
 from fairbit.deployment.panel_terms import choose_terms
 from fairbit.protocol.panel.links import Opening
 from fairbit.protocol.panel.terms import MIN_LINKS
 from tests.contracts.callees import callbacks
 from tests.contracts.evm import ETHER, ZERO_ADDRESS
-from tests.contracts.service import BASE_FEE, BLOCK_SECONDS, TARIFF, Frontage
+from tests.contracts.service import BASE_FEE, BLOCK_SECONDS, CALLBACK_GAS, TARIFF, Frontage
 
 COVER = 256 * ETHER
 JUNK = Opening(b"j" * 32, b"k" * 24)
 # Where `contracts/panel/queue.vy` packs these.
-_HEAD_AT, _LENGTH_AT, _OFFSET_AT = 0, 40, 52
+_HEAD_AT, _LENGTH_AT, _HEAD_SLOT_AT = 0, 40, 52
 
 
 def deploy_annex(evm, terms, rates):
-    named = replace(terms, witness=terms.witness or ZERO_ADDRESS)
-    return evm.deploy(load_artifact("panel_annex"), astuple(named), astuple(rates))
+    return evm.deploy(load_artifact("panel_annex"), *annex_arguments(terms, rates, CURRENT))
 
 
 class _Views:
@@ -41,6 +41,9 @@ class _Views:
             return self._evm.execute(call.to, call.data)
         finally:
             self._evm.last_call = last_call
+
+    def code(self, address):
+        return self._evm.env.get_code(address)
 
 
 class Panel(Frontage):
@@ -63,6 +66,7 @@ class Panel(Frontage):
         self._queue_slot = next(n for n in count_from() if evm.env.get_storage(self.address, n))
         self._links = links
         self._runs = {}
+        self._operators = {}
 
     def seated(self, stake=None):
         for member in range(len(self.members)):
@@ -119,13 +123,29 @@ class Panel(Frontage):
         self.contract.topUp(self.members[member], value=value)
 
     def withdraw_stake(self, member, amount):
-        self.act(member, "withdrawStake", amount, self.members[member])
+        self.contract.withdrawStake(amount, self.members[member], sender=self.members[member])
 
     def link(self, member, epoch):
         return int.from_bytes(self.chain(member, epoch))
 
     def act(self, member, function, *args, value=0):
-        return getattr(self.contract, function)(*args, sender=self.members[member], value=value)
+        return getattr(self.contract, function)(*args, sender=self.key(member), value=value)
+
+    def key(self, member):
+        """Its operator, or itself if it has none."""
+        return self._operators.get(member, self.members[member])
+
+    def name_operator(self, member, operator):
+        self.contract.nameOperator(operator or ZERO_ADDRESS, sender=self.members[member])
+        self._operators.pop(member, None)
+
+    def hire(self, member, operator=None):
+        """Names an operator, which accepts, and from then on acts for the member."""
+        operator = operator or self.evm.new_account()
+        self.name_operator(member, operator)
+        self.contract.acceptOperator(self.members[member], sender=operator)
+        self._operators[member] = operator
+        return operator
 
     # Rounds
 
@@ -154,8 +174,17 @@ class Panel(Frontage):
         self.evm.time = max(self.evm.time, self.now.overdue_after + 1)
         self.contract.demand()
 
-    def settle(self):
+    def give_notice(self):
         """As soon as the window has ended."""
+        self._settle_once()
+
+    def settle(self):
+        """Gives the last notice, if nobody has, and settles as soon as that has ended."""
+        if not self.now.last_notice_at:
+            self.give_notice()
+        self._settle_once()
+
+    def _settle_once(self):
         self.evm.time = max(self.evm.time, self.now.deadline + 1)
         self.contract.settle()
 
@@ -172,6 +201,23 @@ class Panel(Frontage):
         self.evm.time += delay
         return self.deliver()
 
+    def request_for(self, owner, consumer=None, *, words=1, cover=0, gas=CALLBACK_GAS, value=None):
+        """A native request that returns change. By default it sends its quote."""
+        value = self.contract.quote(words, cover, gas) if value is None else value
+        return self.contract.requestRandomness(
+            words, cover, gas, 3, owner, True, sender=consumer or self.consumer(), value=value
+        )
+
+    def fixed_price(self, subscription, words=1, gas=CALLBACK_GAS):
+        return self.contract.fixedPrice(subscription, words, gas, self.evm.base_fee)
+
+    def request_at_fixed_price(self, subscription, relay, words=1, gas=CALLBACK_GAS, most=None):
+        """It sends `most`, which by default is the price."""
+        most = self.fixed_price(subscription, words, gas) if most is None else most
+        return self.contract.requestAtFixedPrice(
+            subscription, words, gas, 3, most, sender=relay, value=most
+        )
+
     def queue_rounds(self, rounds, cover=None, **request):
         """One request for each."""
         return [self.request(cover=cover or self.terms.cover, **request) for _ in range(rounds)]
@@ -179,5 +225,5 @@ class Panel(Frontage):
     def fast_forward(self, *, head=0, length=0, offset=0):
         """Adds to the queue's counters, where thousands of real requests would take minutes."""
         word = self.evm.env.get_storage(self.address, self._queue_slot)
-        word += (head << _HEAD_AT) + (length << _LENGTH_AT) + (offset << _OFFSET_AT)
+        word += (head << _HEAD_AT) + (length << _LENGTH_AT) + (offset << _HEAD_SLOT_AT)
         self.evm.env.set_storage(self.address, self._queue_slot, word)
