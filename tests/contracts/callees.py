@@ -21,7 +21,8 @@ CHAINLINK = selector("rawFulfillRandomWords(uint256,uint256[])")
 RELAYED = selector("relayRandomWords(uint256,uint256[])")
 NATIVE = selector("fulfillRandomness(uint256,uint8,uint256[],uint256)")
 
-# Chainlink's callback has no status and no damages, so they are None.
+# Chainlink's callback has no status and no damages, so they are None. A relayed callback has
+# succeeded only if it answered true.
 Callback = namedtuple("Callback", "consumer id status words damages gas succeeded")
 
 
@@ -43,7 +44,8 @@ def callbacks(evm):
 def _callbacks_under(call):
     for child in call.children:
         data, to = bytes(child.msg.data), to_checksum_address(child.msg.to)
-        outcome = (child.msg.gas, child.is_success)
+        is_declined = data[:4] == RELAYED and int.from_bytes(child.output[:32]) != 1
+        outcome = (child.msg.gas, child.is_success and not is_declined)
         is_copy = int(to, 16) == 4  # Vyper moves memory through the identity precompile
         if data[:4] in (CHAINLINK, RELAYED) and not is_copy:
             id, words = decode(["uint256", "uint256[]"], data[4:])

@@ -11,6 +11,7 @@ pytest.register_assert_rewrite(
     "tests.contracts.generator.mirror",
     "tests.contracts.coordinator.audit",
     "tests.contracts.panel.mirror",
+    "tests.rigs.machines",
 )
 
 START = 1_800_000_000

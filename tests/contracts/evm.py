@@ -52,6 +52,20 @@ def refused(rule):
     return pytest.raises(RevertedError, check=lambda error: error.reason == rule)
 
 
+def refused_stating(rule, amount):
+    """Expects a panel's revert that follows `rule` with this amount."""
+    return refused(f"{rule}: {amount}")
+
+
+def amount_stated(rule, call):
+    """Expects `call` to revert with `rule` and an amount, and returns that."""
+    with pytest.raises(RevertedError) as caught:
+        call()
+    text, _, amount = caught.value.reason.rpartition(": ")
+    assert text == rule, caught.value.reason
+    return int(amount)
+
+
 def refused_with(error, *args):
     """Expects a custom error, given by its signature, with exactly these arguments."""
     types = error[error.index("(") + 1 : -1].split(",") if args else []
@@ -85,6 +99,8 @@ class Evm:
         self.env = boa.env
         self.block = self.env.evm.patch
         self.last_call = None
+        self.revision = 0
+        """Changes whenever a call or a rollback may have changed any contract's storage."""
         self._accounts = 0
         self.fund(self.env.eoa)
 
@@ -113,6 +129,7 @@ class Evm:
                 yield
         finally:
             self.base_fee = base_fee
+            self.revision += 1
 
     def new_account(self):
         self._accounts += 1
@@ -143,12 +160,14 @@ class Evm:
         address, computation = self.env.deploy(bytecode=artifact.init_code + encode(types, args))
         if computation.is_error:
             raise RevertedError(computation.output)
+        self.revision += 1
         return Contract(self, str(address), artifact.abi)
 
-    def execute(self, to, data, sender=None, value=0, gas=None):
+    def execute(self, to, data, sender=None, value=0, gas=None, *, is_view=False):
         self.last_call = self.env.execute_code(to, sender=sender, gas=gas, value=value, data=data)
         if self.last_call.is_error:
             raise RevertedError(self.last_call.output)
+        self.revision += not is_view
         return self.last_call.output
 
 
@@ -169,7 +188,9 @@ class Contract:
             raise AttributeError(function)
 
         def call(*args, sender=None, value=0, gas=None):
-            output = self.evm.execute(self.address, self.encode(function, args), sender, value, gas)
+            data = self.encode(function, args)
+            is_view = self._functions[function, len(args)].get("stateMutability") == "view"
+            output = self.evm.execute(self.address, data, sender, value, gas, is_view=is_view)
             return self.decode(function, args, output)
 
         return call

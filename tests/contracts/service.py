@@ -25,6 +25,9 @@ RATES = choose_rates(TARIFF, REGISTRATION + MIN_REVEAL, None, 0)
 class Frontage:
     """What consumers do with `coordinator`, which may be a panel."""
 
+    name = "panel"
+    """What its refusals begin with."""
+
     def consumer(self, code=ACCEPTS):
         address = self.evm.new_account()
         self.evm.set_code(address, code)
@@ -67,6 +70,8 @@ class Frontage:
 
 
 class Service(Frontage):
+    name = "coordinator"
+
     def __init__(self, generator, witness=None):
         self.evm = evm = generator.evm
         self.generator = generator

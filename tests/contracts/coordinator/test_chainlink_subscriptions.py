@@ -4,7 +4,8 @@ import pytest
 from eth_utils.abi import get_abi_input_types
 
 from fairbit.protocol.words import hash_pair
-from tests.contracts.evm import ETHER, ZERO_ADDRESS, event, refused, refused_with, selector
+from tests.contracts.evm import ETHER, ZERO_ADDRESS, event, refused, refused_stating, refused_with, selector
+from tests.contracts.panel.rig import NO_SUCH_FUNCTION
 from tests.contracts.service import CALLBACK_GAS
 
 TAG = bytes.fromhex("92fd1338")
@@ -159,7 +160,11 @@ def test_a_pending_request_locks_only_its_own_reserve(evm, service, sub, owner, 
         with refused_with("PendingRequestExists()"):
             function(sub, consumer, sender=owner)
     free = service.free(sub)
-    with refused_with("InsufficientBalance()"):
+    with (
+        refused_stating("panel: balance too low, wei free", free)
+        if service.name == "panel"
+        else refused_with("InsufficientBalance()")
+    ):
         coordinator.withdraw(sub, free + 1, to, sender=owner)
     coordinator.withdraw(sub, free, to, sender=owner)
     assert evm.profit(to) == free >= ETHER - coordinator.quote(1, 0, CALLBACK_GAS)
@@ -184,11 +189,15 @@ def test_a_subscriptions_cover_holds_for_its_later_requests(service, sub, owner,
     coordinator = service.coordinator
     earlier = service.request_words(sub, consumer)
     free = service.free(sub)
-    for cover in (2**88 - 1, 3 * ETHER):
+    most, refusal = 2**88 - 1, "coordinator: cover too large"
+    if service.name == "panel":
+        most = coordinator.getTerms().cover
+        refusal = f"panel: cover too large, most wei: {most}"
+    for cover in (most, 3 * ETHER):
         coordinator.setSubscriptionCover(sub, cover, sender=owner)
         assert coordinator.getAccount(sub) == (free, 1, cover)
-    with refused("coordinator: cover too large"):
-        coordinator.setSubscriptionCover(sub, 2**88, sender=owner)
+    with refused(refusal):
+        coordinator.setSubscriptionCover(sub, most + 1, sender=owner)
     later = service.request_words(sub, consumer)
     assert coordinator.getRequest(earlier).cover < ETHER
     assert coordinator.getRequest(later).cover == 3 * ETHER
@@ -232,9 +241,10 @@ def test_malformed_extra_args_are_refused(service, sub, consumer, extra):
         service.request_words(sub, consumer, extra=extra)
 
 
-def test_link_only_calls_and_stray_ether_fail_with_a_reason(evm, coordinator):
+def test_link_only_calls_and_stray_ether_fail_with_a_reason(evm, service, coordinator):
+    reasons = {"coordinator": "coordinator: no such function, and LINK is not taken", "panel": NO_SUCH_FUNCTION}
     for data in (selector("onTokenTransfer(address,uint256,bytes)"), selector("LINK()"), b""):
-        with refused("coordinator: no such function, and LINK is not taken"):
+        with refused(reasons[service.name]):
             evm.execute(coordinator.address, data, value=0 if data else 1)
 
 

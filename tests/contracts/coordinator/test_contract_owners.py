@@ -77,7 +77,7 @@ def test_no_stranger_cancels_for_a_key_or_a_native_owner(evm, either):
     evm.time = fail(either) + 2 * MONTH
     with not_owner(owner):
         either.coordinator.cancel(id)
-    with refused("coordinator: not the owner"):
+    with refused(f"{either.name}: not the owner"):
         either.coordinator.cancel(native)
 
 
@@ -85,7 +85,7 @@ def test_no_stranger_cancels_a_request_that_has_an_output_however_old(evm, eithe
     *_, id = subscribed(either, ACCEPTS)
     either.play(1)
     evm.time += 2 * MONTH
-    is_panel = hasattr(either.coordinator, "annex")
+    is_panel = either.name == "panel"
     with refused(
         "panel: request has not failed" if is_panel else "coordinator: round has an output"
     ):

@@ -61,7 +61,7 @@ def test_a_consumer_requests_funds_and_reads_with_its_old_id(move):
 def test_it_takes_the_consent_of_both_the_consumer_and_the_subscription(move):
     theirs = move.service.subscribe(move.stranger, move.consumer)
     for sender in (move.stranger, move.payer):
-        with refused("coordinator: not the consumer or its owner"):
+        with refused(f"{move.service.name}: not the consumer or its owner"):
             move.keep(sub=theirs, sender=sender)
     unwilling = move.service.subscribe(move.stranger)
     with refused_with(NO_CONSUMER, unwilling, move.consumer):

@@ -1,5 +1,6 @@
 """Makes each move on a real panel and in `fairbit.protocol.panel`, and holds the two together."""
 
+import re
 from collections import Counter
 from copy import deepcopy
 from dataclasses import dataclass, field
@@ -7,19 +8,23 @@ from dataclasses import dataclass, field
 from fairbit.protocol import Status
 from fairbit.protocol.panel.links import LINK_BYTES
 from fairbit.protocol.panel.members import Seating
+from fairbit.protocol.panel.refusals import RefusalWithAmount
 from fairbit.protocol.panel.requests import Requests
 from fairbit.protocol.panel.rounds import Rounds
+from fairbit.protocol.panel.terms import Order
 from fairbit.protocol.refusals import Refusal
 from fairbit.protocol.words import hash_pair, request_words
-from tests.contracts.callees import callbacks
-from tests.contracts.evm import ETHER, RevertedError
+from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, callbacks
+from tests.contracts.evm import ETHER, FUNDS, ZERO_ADDRESS, RevertedError
 from tests.contracts.panel.rig import JUNK
 from tests.contracts.puppet import Puppet
 from tests.contracts.service import account_number
 
 CALLDATA_GAS = 16
-# What the puppet asks for from inside a callback: words, cover and gas.
-NESTED = (1, 0, 0)
+MEMORY_GAS = 7_000
+# What the puppet asks for from inside a callback.
+NESTED = Order(words=1, cover=0, callback_gas=0)
+EMPTY_ACCOUNT = "0x" + "77" * 20
 
 
 @dataclass
@@ -28,7 +33,11 @@ class Books:
 
     spec: Requests
     funded: Counter = field(default_factory=Counter)
-    """What was paid into each account, less what was withdrawn."""
+    """What was paid into each account, less what was withdrawn or sent as change."""
+    change: int = 0
+    """All that has been sent to the one owner that takes change."""
+    returning: set = field(default_factory=set)
+    """Requests that return change."""
     values: dict = field(default_factory=dict)
     """The seed of each request that has shown one."""
     taken: set = field(default_factory=set)
@@ -39,15 +48,23 @@ class Books:
 
 
 class Mirror:
+    """A `caller` is an address, and a `member` an index."""
+
     def __init__(self, panel, seen):
         self.panel, self.evm, self.contract, self.seen = panel, panel.evm, panel.contract, seen
         rounds = Rounds(panel.terms, panel.address, self.evm.block.chain_id)
         self.books = Books(Requests(rounds, panel.rates))
         self.puppet = Puppet(self.evm)
         self.consumers = [panel.consumer(), panel.consumer(), self.puppet.address]
+        self.keys = [self.evm.new_account(), self.evm.new_account(), panel.consumer()]
+        """Strangers, until they are operators. The last has code."""
         self.owner = self.evm.new_account()
+        self.owners = [self.owner, panel.consumer(BURNS_ITS_GAS), EMPTY_ACCOUNT]
+        """Only the first takes change."""
         self.subscription = panel.subscribe(self.owner, *self.consumers, funds=10**6 * ETHER)
-        self.accounts = (account_number(self.owner), self.subscription)
+        self.evm.fund(self.owner)
+        self.accounts = {account_number(owner): owner for owner in self.owners}
+        self.accounts[self.subscription] = self.owner
         self.books.funded[self.subscription] = 10**6 * ETHER
 
     @property
@@ -58,54 +75,88 @@ class Mirror:
     def rounds(self):
         return self.books.spec.rounds
 
+    @property
+    def operators(self):
+        return self.books.spec.rounds.operators
+
+    def key(self, member):
+        """Who may join for it, once any operator that it has named accepts."""
+        return self.rounds.members[member].operator or self.panel.members[member]
+
     # Seats
 
-    def join(self, member, epoch, length, value):
-        link = self.panel.chain(member, epoch)
+    def name_operator(self, caller, operator):
+        member = self.operators.seat_of(caller)
+        was_served = member is not None and self.rounds.members[member].has_accepted
         self._both(
-            lambda: self.panel.join(member, value, epoch, length),
-            lambda: self.rounds.join(member, epoch, link, length, value),
+            lambda: self.contract.nameOperator(operator or ZERO_ADDRESS, sender=caller),
+            lambda: self.rounds.name_operator(self.operators.require_member(caller), operator),
+            "operator dismissed" if was_served else None,
         )
 
-    def renew_chain(self, member, epoch, length):
-        link = self.panel.chain(member, epoch)
+    def accept_operator(self, caller, member):
         self._both(
-            lambda: self.panel.renew_chain(member, epoch, length),
-            lambda: self.rounds.renew_chain(member, epoch, link, length, self.evm.time),
+            lambda: self.contract.acceptOperator(self.panel.members[member], sender=caller),
+            lambda: self.operators.accept(caller, member),
+        )
+
+    def join(self, caller, epoch, length, value):
+        link, keeper = self._link(caller, epoch), self.operators.require_keeper_of_secrets
+        self._both(
+            lambda: self.contract.join(
+                epoch, int.from_bytes(link), length, sender=caller, value=value
+            ),
+            lambda: self.rounds.join(keeper(caller), epoch, link, length, value),
+            "operator joined" if caller in self.keys else None,
+        )
+
+    def renew_chain(self, caller, epoch, length):
+        link, keeper = self._link(caller, epoch), self.operators.require_keeper_of_secrets
+        self._both(
+            lambda: self.contract.renewChain(epoch, int.from_bytes(link), length, sender=caller),
+            lambda: self.rounds.renew_chain(keeper(caller), epoch, link, length),
             "renewed with a queue" if self.rounds.queue else None,
         )
 
     def top_up(self, member, value):
-        was_short = self.rounds.members[member].short_since
         self.panel.top_up(member, value)
-        self.rounds.top_up(member, value, self.evm.time)
-        self.seen["mended"] += was_short != self.rounds.members[member].short_since
+        self.rounds.members[member].stake += value
 
-    def leave(self, member):
+    def leave(self, caller):
         self._both(
-            lambda: self.panel.leave(member),
-            lambda: self.rounds.leave(member, self.evm.time),
+            lambda: self.contract.leave(sender=caller),
+            lambda: self.rounds.leave(self.operators.require_member_or_operator(caller)),
             "left with a queue" if self.rounds.queue else None,
         )
 
     def review(self):
+        seated = len(self.rounds.roster)
         self.contract.review()
-        self.rounds.review(self.evm.time)
+        self.rounds.review()
+        self.seen["dropped by a review"] += seated - len(self.rounds.roster)
 
-    def withdraw_stake(self, member, amount):
-        before = self.evm.balance(self.panel.members[member])
+    def withdraw_stake(self, caller, amount):
+        recipient = self.evm.new_account()
+
+        def specified():
+            member = self.rounds.members[self.operators.require_member(caller)]
+            member.withdraw(amount, self.rounds.head)
+
         done = self._both(
-            lambda: self.panel.withdraw_stake(member, amount),
-            lambda: self.rounds.members[member].withdraw(amount, self.rounds.head),
+            lambda: self.contract.withdrawStake(amount, recipient, sender=caller), specified
         )
-        assert self.evm.balance(self.panel.members[member]) - before == amount * done
+        assert self.evm.profit(recipient) == amount * done
         return done
 
-    def withdraw_earnings(self, member):
+    def withdraw_earnings(self, caller):
         recipient = self.evm.new_account()
-        self.panel.act(member, "withdrawEarnings", recipient)
-        assert self.evm.profit(recipient) == self.rounds.members[member].earnings
-        self.rounds.members[member].earnings = 0
+
+        def specified():
+            member = self.rounds.members[self.operators.require_member_or_operator(caller)]
+            assert self.evm.profit(recipient) == member.earnings
+            member.earnings = 0
+
+        self._both(lambda: self.contract.withdrawEarnings(recipient, sender=caller), specified)
 
     def skip_places(self, count):
         """As if so many had been answered. The queue must be empty."""
@@ -114,25 +165,38 @@ class Mirror:
 
     # Requests
 
-    def request(self, consumer, words, cover, gas, subscribed):
-        account = self.accounts[subscribed]
-        value = 0
-        if subscribed:
-            self.contract.setSubscriptionCover(account, cover, sender=self.owner)
-        else:
-            value = self.contract.quote(words, min(cover, self.panel.terms.cover), gas)
+    def request_natively(self, consumer, owner, order, value, returns_change):
+        """The consumer is the transaction's origin too."""
+        account, books = account_number(owner), self.books
+        credit = self.free(account) if consumer == owner else 0
+        args = (order.words, order.cover, order.callback_gas, 3, owner, returns_change)
+        before = self.spec.credit[account]
+        if not self._both(
+            lambda: self._paying(consumer, value, self.contract.requestRandomness, *args),
+            lambda: self._request(account, order, value, value + credit),
+        ):
+            return
+        books.funded[account] += value
+        due = before - self.spec.credit[account]
+        self.seen["credit spent"] += due > value
+        if returns_change:
+            books.returning.add(self.rounds.tail - 1)
+            self._offer(account, value - due + credit if value >= due else 0)
+
+    def request_by_subscription(self, consumer, order, most=0):
+        """At a fixed price it sends `most`."""
+        id, words, gas = self.subscription, order.words, order.callback_gas
 
         def real():
-            if subscribed:
-                return self.panel.request_words(account, consumer, words, gas)
-            return self.contract.requestRandomness(
-                words, cover, gas, 3, self.owner, sender=consumer, value=value
-            )
+            self.contract.setSubscriptionCover(id, order.cover, sender=self.owner)
+            if order.is_fixed_price:
+                return self.panel.request_at_fixed_price(id, consumer, words, gas, most)
+            return self.panel.request_words(id, consumer, words, gas)
 
-        burned = self.spec.burned
-        if self._both(real, lambda: self._request(account, words, cover, gas, value)):
-            self.books.funded[account] += value
-            self.seen["surcharge"] += self.spec.burned > burned
+        if self._both(real, lambda: self._request(id, order, most, self.free(id) + most)):
+            self.books.funded[id] += most
+            price = self.spec.requests[self.rounds.tail - 1].price
+            self.seen["fixed price paid short"] += price < self.panel.price
 
     def arm(self, function, *args):
         value = ETHER if function == "requestRandomness" else 0
@@ -141,56 +205,68 @@ class Mirror:
 
     def withdraw(self, account, amount):
         recipient = self.evm.new_account()
-        self.contract.withdraw(account, amount, recipient, sender=self.owner)
+        self.contract.withdraw(account, amount, recipient, sender=self.accounts[account])
         assert self.evm.profit(recipient) == amount
         self.books.funded[account] -= amount
 
     def free(self, account):
         return self.books.funded[account] + self.spec.credit[account]
 
-    def requeue(self, id):
-        self._both(
-            lambda: self.contract.requeue(id),
-            lambda: self.spec.requeue(id, self.evm.time),
-            "requeued",
-        )
+    def requeue(self, id, caller):
+        member = self.operators.seat_of(caller)
+
+        def specified():
+            gas, bounty = self.evm.last_call.get_gas_used(), self._earned_by(member)
+            self.spec.requeue(id, member, bounty, self.evm.time)
+            self._check_bounty(bounty, gas + self._transaction_gas(caller), [id])
+            self.seen["requeue repaid"] += bounty > 0
+
+        self._both(lambda: self.contract.requeue(id, sender=caller), specified, "requeued")
 
     def renew(self, id):
+        value = 10**3 * ETHER
         if self._both(
-            lambda: self.contract.renew(id, sender=self.owner, value=10**3 * ETHER),
-            lambda: self.spec.renew(id, self.evm.base_fee, self.evm.time, 10**3 * ETHER),
+            lambda: self._paying(self._owner_of(id), value, self.contract.renew, id),
+            lambda: self.spec.renew(id, self.evm.base_fee, self.evm.time, value),
             "renewed",
         ):
-            self.books.funded[self.spec.requests[id].account] += 10**3 * ETHER
+            self.books.funded[self.spec.requests[id].account] += value
 
     def cancel(self, id):
         if self._both(
-            lambda: self.contract.cancel(id, sender=self.owner),
+            lambda: self.contract.cancel(id, sender=self._owner_of(id)),
             lambda: self.spec.cancel(id),
             "cancelled",
         ):
             self._after_callbacks()
 
-    def call_back(self, id, sender):
-        bounty = []
-        if self._both(
-            lambda: bounty.append(self.contract.callBack(id, sender=self._address(sender))),
-            lambda: self.spec.call_back(id, sender, sum(bounty)),
-            "called back later",
-        ):
-            assert bool(bounty[0]) == (sender is not None)
+    def call_back(self, id, caller):
+        member, request = self.operators.seat_of(caller), self.spec.requests.get(id)
+        bounty, refusal = _outcome(lambda: self.contract.callBack(id, sender=caller))
+        self.seen[refusal or "called back later"] += 1
+        made = callbacks(self.evm)
+        if self._has_code(caller) and not all(each.succeeded for each in made):
+            assert (refusal, request.set_aside) == ("panel: callback failed under a contract", True)
+            return
+        held = request.held if request else 0
+        assert refusal == _outcome(lambda: self.spec.call_back(id, member, bounty))[1]
+        if refusal is None:
+            assert bool(bounty) == (member is not None)
+            gas = self.evm.last_call.get_gas_used() + self._transaction_gas(caller)
+            self._check_bounty(bounty, gas + self.panel.rates.secret_gas + MEMORY_GAS, [id])
+            self._return_change(id, held - bounty)
             self._after_callbacks()
 
     def retry(self, id):
         refusal = _outcome(lambda: self.contract.retry(id, gas=4_000_000))[1]
         if id not in self.books.failed_callbacks:
-            assert refusal == "coordinator: callback has not failed"
+            assert refusal == "panel: callback has not failed"
         elif refusal is None:
             self.books.failed_callbacks.remove(id)
             self.seen["retried"] += 1
             self._after_callbacks()
         else:
-            assert refusal == "coordinator: callback failed"
+            assert refusal == "panel: callback failed"
 
     # Rounds
 
@@ -206,60 +282,142 @@ class Mirror:
     def settle(self):
         self._both(self.contract.settle, lambda: self.rounds.settle(self.evm.time))
 
-    def deliver(self, sender, first, count, runs, gas=None, padding=b""):
+    def deliver(self, caller, first, count, runs, gas=None, padding=b""):
         """`runs` has the whole span's openings of each who plays."""
         call = self.panel.binding.delivery(first, count, runs, runs.values())
-        was_troubled = any(each.landed or each.absent for each in self.rounds.queue[:1])
-        output, refusal = _outcome(
-            lambda: self.panel.send(call, self._address(sender), gas, padding)
-        )
-        if gas is not None and refusal in ("", "coordinator: too little gas"):
+        owed = self._owed_for_posts(first + count)
+        if len(owed) > 1 and self._hides_bounties(call, caller, owed):
+            count = self.rounds.head + 1 - first
+            runs = {member: openings[:count] for member, openings in runs.items()}
+            self.deliver(caller, first, count, runs, gas, padding)
+            return
+
+        output, refusal = _outcome(lambda: self.panel.send(call, caller, gas, padding))
+        if gas is not None and refusal is not None and _is_for_gas(refusal):
             self.seen["too little gas"] += 1
             return
-        spent, made = self.evm.last_call.get_gas_used(), callbacks(self.evm)
-        logs = self.contract.events() if refusal is None else []
-        payments = {args["requestId"]: args["payment"] for _, args in logs if "payment" in args}
-        held = {id: request.held for id, request in self.spec.requests.items()}
-        bounties = []
-        has_code = bool(self.evm.env.get_code(self._address(sender)))
-        spoiled = {each.id for each in made if has_code and not each.succeeded}
+        member, made = self.operators.seat_of(caller), callbacks(self.evm)
+        used, logs = self.evm.last_call.get_gas_used(), [] if refusal else self.contract.events()
+        payments = _payments(logs)
+        bounties = {} if refusal else self._bounties(int.from_bytes(output), logs, owed)
+        held = {id: self.spec.requests[id].held for id in payments}
+        spoiled = {each.id for each in made if self._has_code(caller) and not each.succeeded}
 
         def gas_cost(id):
-            bounties.append(payments[id] - (held[id] - self.spec.requests[id].held))
             self._replay_puppet([each for each in made if each.id == id])
-            return bounties[-1]
+            return bounties[id]
 
         plain = {member: _run(openings) for member, openings in runs.items()}
         fee, now = self.evm.base_fee, self.evm.time
         ids, expected = _outcome(
-            lambda: self.spec.deliver(sender, first, count, plain, fee, now, gas_cost, spoiled)
+            lambda: self.spec.deliver(member, first, count, plain, fee, now, gas_cost, spoiled)
         )
         assert refusal == expected
         self.seen[refusal] += 1
-        self.seen["forfeit for debt"] += any(name == "Forfeited" for name, _ in logs)
         if refusal is None:
+            for id, payment in payments.items():
+                assert bounties[id] > 0 or held[id] == payment + self.spec.requests[id].held
+                self._return_change(id, held[id] - payment - self.spec.requests[id].held)
             rates = self.panel.rates
-            data = len(runs) * (32 * len(ids) + LINK_BYTES) * CALLDATA_GAS
-            most = spent + data + rates.base_gas + len(ids) * rates.request_gas
-            most += len(runs) * rates.secret_gas * was_troubled
-            assert int.from_bytes(output) == sum(bounties) <= most * rates.price(fee)
-            assert all(bounty > 0 for bounty in bounties)
-            self._check_answers(
-                ids, [each for each in made if each.id not in spoiled], has_players=bool(runs)
-            )
+            used += len(runs) * (32 * len(ids) + LINK_BYTES) * CALLDATA_GAS + rates.base_gas
+            used += len(runs) * rates.secret_gas if owed else 0
+            assert int.from_bytes(output) == sum(bounties.values())
+            self._check_bounty(int.from_bytes(output), used, ids)
+            self.seen["forfeit by a late fee"] += any(name == "Forfeited" for name, _ in logs)
+            self.seen["spoiled"] += len(spoiled)
+            tried = [each for each in made if each.id not in spoiled]
+            self._check_answers(ids, tried, has_players=bool(runs))
+
+    # Bounties. They depend on gas, so the specification is told each, and only bounds it.
+
+    def _owed_for_posts(self, end):
+        """By id, for those before `end` that have any posts."""
+        rates, owed = self.panel.rates, {}
+        for round_ in self.rounds.queue[:1]:
+            posts = Counter(place for _, place in round_.landed if self.rounds.head <= place < end)
+            for place, count in posts.items():
+                id = self.spec.ids[place]
+                gas = rates.post_gas if place == round_.first else rates.secret_gas
+                owed[id] = count * gas * self.spec.requests[id].price
+        return owed
+
+    def _hides_bounties(self, call, caller, owed):
+        """A payment that takes its whole budget does not show how much of it was for posts. The
+        delivery's total makes up for one such, but not for two."""
+        with self.evm.rolled_back():
+            refusal = _outcome(lambda: self.panel.send(call, caller))[1]
+            return refusal is None and len(self._exhausted(self.contract.events(), owed)) > 1
+
+    def _exhausted(self, logs, owed):
+        ids = []
+        for name, args in logs:
+            if "payment" in args and (id := args["requestId"]) in owed:
+                kept = self._reserve(id).callback if name == "CallbackSetAside" else 0
+                ids += [id] if args["payment"] + kept == self.spec.requests[id].held else []
+        return ids
+
+    def _bounties(self, total, logs, owed):
+        bounties = {
+            id: payment - self._reserve(id).fee - owed.get(id, 0)
+            for id, payment in _payments(logs).items()
+        }
+        for id in (args["requestId"] for name, args in logs if name == "RequestFailed"):
+            bounties[id] = self.spec.requests[id].held - self._refund_of(id)
+            self.seen["clearing repaid"] += bounties[id] > 0
+        for id in self._exhausted(logs, owed):
+            bounties[id] += total - sum(bounties.values())
+            self.seen["posts paid short"] += 1
+        return bounties
+
+    def _refund_of(self, id):
+        """What cancelling that failed request would credit."""
+        account, last_call = self.spec.requests[id].account, self.evm.last_call
+        with self.evm.rolled_back():
+            self.evm.set_code(self.puppet.address, ACCEPTS)
+            before = self.panel.free(account)
+            self.contract.cancel(id, sender=self._owner_of(id))
+            refund = self.panel.free(account) - before
+        self.evm.last_call = last_call
+        return refund
+
+    def _earned_by(self, member):
+        """Since the specification last agreed."""
+        if member is None:
+            return 0
+        return self.panel.seat(member).earnings - self.rounds.members[member].earnings
+
+    def _transaction_gas(self, caller):
+        rates = self.panel.rates
+        return 0 if self._has_code(caller) else rates.base_gas + 2 * rates.secret_gas
+
+    def _check_bounty(self, bounty, gas, ids):
+        rates = self.panel.rates
+        for id in ids:
+            limit = self.spec.requests[id].order.callback_gas
+            sent = (limit * 64 // 63 + rates.delivery_gas * 3 // 2) * 9 // 8 if limit else 0
+            gas += rates.request_gas + sent * rates.limit_percent // 100
+            gas += rates.change_gas if id in self.books.returning else 0
+        assert 0 <= bounty <= gas * self.panel.price
 
     # Checks
 
     def check(self):
         self._check_queue_and_seats()
+        requests, returning = self.spec.requests, self.books.returning
+        pending = Counter(r.account for id, r in requests.items() if r.held and id not in returning)
         for account in self.accounts:
-            mine = [each for each in self.spec.requests.values() if each.account == account]
-            pending = sum(each.held > 0 for each in mine)
-            assert self.contract.getAccount(account)[:2] == (self.free(account), pending)
+            assert self.contract.getAccount(account)[:2] == (self.free(account), pending[account])
+        balances = [FUNDS + self.books.change, FUNDS, 0]
+        assert [self.evm.balance(owner) for owner in self.owners] == balances
         debts = sum(member.stake + member.earnings for member in self.rounds.members)
         debts += sum(map(self.free, self.accounts)) + self._unpaid_damages()
-        debts += sum(request.held for request in self.spec.requests.values())
+        debts += sum(request.held for request in requests.values())
         assert self.evm.balance(self.panel.address) == debts + self._burned()
+
+    def check_operator(self, member):
+        named = self.rounds.members[member]
+        real = self.contract.operatorOf(self.panel.members[member])
+        assert real == (named.operator or ZERO_ADDRESS, named.has_accepted)
 
     def check_request(self, id):
         request, real = self.spec.requests[id], self.panel.standing(id)
@@ -270,13 +428,14 @@ class Mirror:
             id in self.books.failed_callbacks,
         )
         assert self.contract.damagesOf(id) == request.damages
-        if request.status is Status.FAILURE:
-            assert set(real.roster) == request.survivors
+        if real.entry is not None:
+            assert (real.entry.price, real.entry.cover) == (request.price, request.order.cover)
+            assert request.status is Status.PENDING or set(real.roster) == request.members
         words, refusal = _outcome(lambda: self.contract.getWords(id))
         if request.output is None:
-            assert refusal == "coordinator: request has no words"
+            assert refusal == "panel: request has no words"
         elif refusal is None:
-            assert words == request_words(request.output, id, request.words)
+            assert words == request_words(request.output, id, request.order.words)
         else:
             assert (refusal, id in self.books.taken) == ("panel: words are only in the logs", True)
 
@@ -293,25 +452,26 @@ class Mirror:
     def _play_out(self):
         while True:
             while self.rounds.queue:
-                self.settle()
+                if (self.panel.now.cutoff or self.evm.time) < self.evm.time:
+                    self.settle()
                 now = self.panel.now
                 runs = {m: self.span(m, now.head, now.round_end, now) for m in now.roster}
-                self.deliver(None, now.head, len(now.in_play), runs)
-                assert self.rounds.head == now.round_end
+                self.deliver(self.panel.stranger, now.head, len(now.in_play), runs)
+                assert self.rounds.head > now.head
             for id, request in list(self.spec.requests.items()):
                 if request.set_aside:
-                    self.call_back(id, None)
+                    self.call_back(id, self.panel.stranger)
                 elif request.status is Status.FAILURE and not request.cancelled:
                     self.cancel(id)
             if not self.rounds.queue:
                 return
 
     def _withdraw_everything(self):
-        for n, member in enumerate(self.rounds.members):
+        for caller, member in zip(self.panel.members, self.rounds.members, strict=True):
             if member.seating is Seating.SEATED:
-                self.leave(n)
-            assert self.withdraw_stake(n, max(member.stake - member.debt, 0))
-            self.withdraw_earnings(n)
+                self.leave(caller)
+            assert self.withdraw_stake(caller, member.stake)
+            self.withdraw_earnings(caller)
         for account in self.accounts:
             self.withdraw(account, self.free(account))
 
@@ -329,26 +489,25 @@ class Mirror:
             players = tuple(sorted(round_.roster)) if terms.is_quorate(round_.roster) else ()
             assert (now.roster, now.since, now.round_end) == (players, round_.since, round_.end)
             assert (now.demanded_at, set(now.absent)) == (round_.demanded_at or 0, round_.absent)
+            assert now.last_notice_at == (round_.last_notice_at or 0)
             assert all(now.link_of(m) == round_.roster[m].link for m in players)
         for n, (seat, member) in enumerate(zip(now.seats, rounds.members, strict=True)):
-            for name in ("seating", "stake", "debt", "burned", "earnings", "epoch", "poor"):
+            for name in ("seating", "stake", "burned", "earnings", "epoch"):
                 assert getattr(seat, name) == getattr(member, name), (n, name)
-            assert seat.short_since == (member.short_since or 0)
+            assert (seat.debt, seat.short_since, seat.poor) == (0, 0, False)
+            assert seat.seating is not Seating.SEATED or seat.stake >= terms.least_stake
             assert not member.is_needed(rounds.head) or seat.stake >= 2 * terms.cover
             self.seen[member.seating.name] += 1
-            self.seen["debt"] += member.debt > 0
-            self.seen["short of stake"] += member.poor
-            self.seen["short of links"] += member.short_since is not None and not member.poor
 
     def _check_answers(self, ids, made, has_players):
         requests = {id: self.spec.requests[id] for id in ids}
         called = [
             id
             for id, each in requests.items()
-            if each.output is not None and each.callback_gas and not each.set_aside
+            if each.output is not None and each.order.callback_gas and not each.set_aside
         ]
         assert [(each.id, each.gas) for each in made] == [
-            (id, requests[id].callback_gas) for id in called
+            (id, requests[id].order.callback_gas) for id in called
         ]
         self._check_values(made)
         for request in requests.values():
@@ -366,10 +525,12 @@ class Mirror:
             assert self.books.values.setdefault(id, seed) == seed
         for each in made:
             request = self.spec.requests[each.id]
-            count = 0 if request.cancelled else request.words
+            count = 0 if request.cancelled else request.order.words
             assert each.words == request_words(request.output or 0, each.id, count)
             assert (each.status, each.damages) in [(None, None), (request.status, request.damages)]
             assert each.id not in self.books.taken
+            if request.order.is_fixed_price:
+                self.seen["relay took its words" if each.succeeded else "relay declined"] += 1
             (self.books.taken if each.succeeded else self.books.failed_callbacks).add(each.id)
 
     def _after_callbacks(self):
@@ -384,20 +545,46 @@ class Mirror:
         function, self.books.armed = self.books.armed, None
         expected = "panel: inside a callback"
         if function == "requestRandomness":
-            expected = _outcome(lambda: self._request(self.accounts[0], *NESTED, ETHER))[1]
-            self.books.funded[self.accounts[0]] += ETHER * (expected is None)
+            account = account_number(self.owner)
+            expected = _outcome(lambda: self._request(account, NESTED, ETHER, ETHER))[1]
+            self.books.funded[account] += ETHER if expected is None else 0
         assert self.puppet.reentries() == [expected]
         self.seen[expected or "request from a callback"] += 1
 
-    def _request(self, account, words, cover, gas, sent):
-        fee, now = self.evm.base_fee, self.evm.time
-        return self.spec.request(account, words, cover, gas, fee, now, sent)
+    def _request(self, account, order, sent, funds):
+        burned = self.spec.burned
+        id = self.spec.request(account, order, self.evm.base_fee, self.evm.time, sent, funds)
+        if self.spec.burned > burned:
+            self.seen["fixed price with a surcharge" if order.is_fixed_price else "surcharge"] += 1
+        return id
+
+    def _return_change(self, id, amount):
+        if id in self.books.returning:
+            self._offer(self.spec.requests[id].account, amount)
+
+    def _offer(self, account, amount):
+        """The specification has credited it, which stands unless its owner takes change."""
+        owner = self.owners.index(self.accounts[account])
+        self.seen[("change sent", "change refused", "change for an empty account")[owner]] += 1
+        if owner == 0:
+            self.books.funded[account] -= amount
+            self.books.change += amount
+
+    def _paying(self, caller, value, function, *args):
+        """Lends the caller the value, so that an owner's balance shows only its change."""
+        balance = self.evm.balance(caller)
+        self.evm.env.set_balance(caller, balance + value)
+        try:
+            return function(*args, sender=caller, value=value)
+        except RevertedError:
+            self.evm.env.set_balance(caller, balance)
+            raise
 
     def _both(self, real, specified, label=None):
         """Returns whether the move was taken."""
         outcome = _outcome(real)
         assert outcome == _outcome(specified)
-        self.seen[outcome[1] or label] += 1
+        self.seen[re.sub(r": \d+$", "", outcome[1]) if outcome[1] else label] += 1
         return outcome[1] is None
 
     def _unpaid_damages(self):
@@ -413,8 +600,19 @@ class Mirror:
     def _burned(self):
         return self.spec.burned + sum(member.burned for member in self.rounds.members)
 
-    def _address(self, member):
-        return self.panel.stranger if member is None else self.panel.members[member]
+    def _reserve(self, id):
+        request = self.spec.requests[id]
+        return self.panel.rates.reserve(self.panel.terms, request.price, request.order)
+
+    def _owner_of(self, id):
+        request = self.spec.requests.get(id)
+        return self.accounts[request.account] if request else self.owner
+
+    def _link(self, caller, epoch):
+        return self.panel.chain(self.operators.seat_of(caller) or 0, epoch)
+
+    def _has_code(self, caller):
+        return bool(self.evm.env.get_code(caller))
 
 
 def _outcome(move):
@@ -423,9 +621,19 @@ def _outcome(move):
         return move(), None
     except RevertedError as error:
         return None, error.reason
+    except RefusalWithAmount as refusal:
+        return None, f"{refusal.rule}: {refusal.offending}"
     except Refusal as refusal:
         return None, refusal.rule
 
 
 def _run(openings):
     return [opening.secret for opening in openings], openings[-1].next if openings else b""
+
+
+def _payments(logs):
+    return {args["requestId"]: args["payment"] for _, args in logs if "payment" in args}
+
+
+def _is_for_gas(refusal):
+    return refusal == "" or refusal.startswith("panel: too little gas")

@@ -13,13 +13,17 @@ from fairbit.bindings.panel_gas import choose_panel_rates
 from fairbit.bindings.panel_versions import CURRENT
 from fairbit.deployment.panel_terms import choose_terms
 from fairbit.protocol.panel.links import Opening
-from fairbit.protocol.panel.terms import MIN_LINKS
+from fairbit.protocol.panel.members import Seating
+from fairbit.protocol.panel.terms import MIN_LINKS, Order
 from tests.contracts.callees import callbacks
 from tests.contracts.evm import ETHER, ZERO_ADDRESS
 from tests.contracts.service import BASE_FEE, BLOCK_SECONDS, CALLBACK_GAS, TARIFF, Frontage
 
 COVER = 256 * ETHER
 JUNK = Opening(b"j" * 32, b"k" * 24)
+NO_SUCH_FUNCTION = (
+    "panel: no such function. Use VRF 2.5, not VRF V2, and pay in the native coin, not LINK"
+)
 # Where `contracts/panel/queue.vy` packs these.
 _HEAD_AT, _LENGTH_AT, _HEAD_SLOT_AT = 0, 40, 52
 
@@ -38,7 +42,7 @@ class _Views:
     def call(self, call, _block):
         last_call = self._evm.last_call
         try:
-            return self._evm.execute(call.to, call.data)
+            return self._evm.execute(call.to, call.data, is_view=True)
         finally:
             self._evm.last_call = last_call
 
@@ -67,20 +71,37 @@ class Panel(Frontage):
         self._links = links
         self._runs = {}
         self._operators = {}
+        self._snapshot = self._read_at = None
 
     def seated(self, stake=None):
-        for member in range(len(self.members)):
-            self.join(member, stake)
+        """Everyone who has no seat joins."""
+        for member, seat in enumerate(self.now.seats):
+            if seat.seating is not Seating.SEATED:
+                self.join(member, stake, seat.epoch + 1)
         return self
 
     # Reading
 
     @property
     def now(self):
-        return self.binding.snapshot()
+        if self._read_at != self.evm.revision:
+            self._snapshot, self._read_at = self.binding.snapshot(), self.evm.revision
+        return self._snapshot
 
     def seat(self, member):
         return self.now.seats[member]
+
+    def earnings(self):
+        return [seat.earnings for seat in self.now.seats]
+
+    @property
+    def price(self):
+        return self.rates.price(self.evm.base_fee)
+
+    def reserve(self, words=1, cover=0, gas=CALLBACK_GAS, *, is_fixed_price=False):
+        """Of a request that is made now."""
+        order = Order(words, max(cover, self.terms.least_cover), gas, is_fixed_price)
+        return self.rates.reserve(self.terms, self.price, order)
 
     def standing(self, id):
         return self.binding.standing(id)
@@ -218,6 +239,9 @@ class Panel(Frontage):
             subscription, words, gas, 3, most, sender=relay, value=most
         )
 
+    def set_price(self, price):
+        self.evm.base_fee = price - self.rates.tip
+
     def queue_rounds(self, rounds, cover=None, **request):
         """One request for each."""
         return [self.request(cover=cover or self.terms.cover, **request) for _ in range(rounds)]
@@ -227,3 +251,4 @@ class Panel(Frontage):
         word = self.evm.env.get_storage(self.address, self._queue_slot)
         word += (head << _HEAD_AT) + (length << _LENGTH_AT) + (offset << _HEAD_SLOT_AT)
         self.evm.env.set_storage(self.address, self._queue_slot, word)
+        self.evm.revision += 1

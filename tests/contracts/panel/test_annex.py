@@ -12,8 +12,8 @@ import fairbit
 from fairbit.artifacts.compiler import SOURCES
 from fairbit.artifacts.loader import load_artifact
 from fairbit.protocol.panel.terms import MIN_LINKS
-from tests.contracts.evm import refused
-from tests.contracts.panel.rig import Panel
+from tests.contracts.evm import refused, refused_stating
+from tests.contracts.panel.rig import NO_SUCH_FUNCTION, Panel
 
 ROOT = Path(fairbit.__file__).parents[2]
 MAX_CODE_BYTES = 24_576
@@ -31,10 +31,18 @@ def test_a_panel_and_its_annex_lay_out_storage_alike():
     assert {"queue", "stakes", "accounts"} <= panel.keys()
 
 
-def test_both_fit_the_size_limit_with_their_immutables(evm):
+def test_each_part_leaves_500_bytes_free_with_its_immutables(evm):
     panel = Panel(evm, 16)
     sizes = [len(evm.env.get_code(each)) for each in (panel.address, panel.annex.address)]
-    assert len(load_artifact("panel").runtime_code) < max(sizes) <= MAX_CODE_BYTES
+    assert len(load_artifact("panel").runtime_code) < max(sizes) <= MAX_CODE_BYTES - 500
+
+
+@pytest.mark.parametrize("part", ["panel", "panel_annex"])
+def test_no_text_in_the_bytecode_says_coordinator(part):
+    """The compiler stores texts in words of 32 bytes, and a refusal begins with the name."""
+    code = load_artifact(part).init_code
+    assert b"panel: " in code
+    assert b"coordinator" not in code.lower()
 
 
 def test_no_function_of_the_panel_hides_one_of_the_annex():
@@ -46,9 +54,9 @@ def test_calls_at_the_annexs_own_address_cannot_affect_a_panel(evm, panel):
     id = panel.request()
     before, balance = panel.now, evm.balance(panel.address)
     annex, member, stake = panel.annex, panel.members[0], panel.terms.least_stake
-    with refused("panel: stake is needed"):
+    with refused_stating("panel: stake is needed, wei free", 0):
         annex.withdrawStake(1, member, sender=member)
-    with refused("coordinator: no such function, and LINK is not taken"):
+    with refused(NO_SUCH_FUNCTION):
         evm.execute(annex.address, panel.delivery().data)
     annex.join(1, 7, MIN_LINKS, sender=member, value=stake)
     annex.leave(sender=member)

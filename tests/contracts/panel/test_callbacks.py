@@ -16,7 +16,7 @@ UNLOCKED = {
     *("createOwnSubscription", "keepSubscriptionId", "withdrawCredit"),
     *("requestRandomWords", "requestRandomness", "withdraw", "withdrawEarnings"),
     *("createSubscription", "fundSubscriptionWithNative", "setSubscriptionCover", "addConsumer"),
-    *("removeConsumer", "cancelSubscription"),
+    *("removeConsumer", "cancelSubscription", "requestAtFixedPrice", "topUp", "acceptOperator"),
     *("requestSubscriptionOwnerTransfer", "acceptSubscriptionOwnerTransfer"),
 }
 
@@ -43,8 +43,8 @@ def test_no_deliverer_can_starve_a_callback(evm, panel):
                 panel.send(delivery, gas=gas)
                 outcomes.add(callbacks(evm)[0].succeeded)
             except RevertedError as error:
-                outcomes.add(error.reason)
-    assert outcomes == {"coordinator: too little gas", True}
+                outcomes.add(error.reason.rpartition(": ")[0])
+    assert outcomes == {"panel: too little gas, gas needed", True}
 
 
 @pytest.mark.parametrize("through", ["deliver", "callBack", "retry", "cancel"])
@@ -66,12 +66,13 @@ def test_a_callback_cannot_reenter_whatever_moves_the_queue_or_a_stake(evm, pupp
     ]
     assert len(locked) == 16
     for item in locked:
-        if through == "cancel" and item["name"] in ("leave", "renewChain"):
-            continue  # it has lost its seat, and is refused for that
+        if item["name"] == ("renewChain" if through == "cancel" else "join"):
+            continue  # it is refused first for having lost its seat, or for having one
         args = [puppet.address if kind == "address" else 1 for kind in get_abi_input_types(item)]
         args = [[id]] if item["name"] == "callBackBatch" else args
+        value = panel.terms.least_stake if item["name"] == "join" else 0
         with evm.rolled_back():
-            puppet.reenter_when_paid(panel.contract, item["name"], *args)
+            puppet.reenter_when_paid(panel.contract, item["name"], *args, value=value)
             panel.send(call, puppet.address, gas=3_000_000)
             assert puppet.reentries() == [INSIDE], item["name"]
 
@@ -140,11 +141,11 @@ def test_a_failed_callback_is_retried_with_the_same_words_until_it_takes_them(ev
     id = panel.request(panel.consumer(callees.needing(1_000_000)))
     [first] = panel.deliver()
     assert panel.contract.getWords(id) == first.words
-    with refused("coordinator: callback failed"):
+    with refused("panel: callback failed"):
         panel.contract.retry(id, gas=900_000)
     panel.contract.retry(id, gas=1_300_000)
     assert [(each.words, each.succeeded) for each in callbacks(evm)] == [(first.words, True)]
-    with refused("coordinator: callback has not failed"):
+    with refused("panel: callback has not failed"):
         panel.contract.retry(id)
 
 
@@ -153,7 +154,7 @@ def test_a_callback_that_was_set_aside_is_made_once_and_pays_only_a_member(evm, 
     id = panel.request(consumer, words=33)
     panel.deliver()
     free, earnings = panel.free(consumer), panel.seat(2).earnings
-    held = panel.rates.for_callback(panel.rates.price(evm.base_fee), 100_000, 33)
+    held = panel.reserve(words=33).callback
     with evm.rolled_back():
         assert (panel.contract.callBack(id), panel.free(consumer)) == (0, free + held)
     bounty = panel.act(2, "callBack", id)
@@ -180,3 +181,37 @@ def test_a_batch_of_callbacks_skips_those_that_are_done_and_pays_its_fixed_cost_
     found = panel.contract.getStandings([first, 99])
     assert found == [panel.contract.getStanding(first), (0, 0, 0, 0)]
     assert not panel.standing(first).set_aside
+
+
+@pytest.mark.parametrize("percent", [150, 151])
+def test_whether_a_callback_is_first_tried_does_not_depend_on_who_posted(evm, panel, percent):
+    """Or a member that has seen the output could post in order to put a callback off."""
+    relay = panel.consumer(callees.ANSWERS_TRUE)
+    panel.request(gas=1)
+    panel.request_at_fixed_price(panel.subscribe(panel.stranger, relay), relay)
+    panel.set_price(panel.price * percent // 100)
+    for posters in ((), (0,), (0, 1, 2, 3)):
+        with evm.rolled_back():
+            panel.post(*posters)
+            assert [each.id for each in panel.deliver()] == ([1, 2] if percent == 150 else [])
+
+
+@pytest.mark.parametrize(
+    ("request_", "absent"),
+    [({"gas": 0}, ()), ({"words": 33}, ()), ({"gas": 1}, ()), ({}, (2,)), ({"gas": 0}, (1, 4))],
+)
+def test_a_request_whose_words_are_kept_shows_for_ever_who_played_it(evm, request_, absent):
+    panel = Panel(evm, 5).seated()
+    panel.leave(0)
+    id = panel.request(panel.consumer(callees.needing(50_000)), **request_)
+    if absent:
+        panel.withhold(*absent)
+    panel.deliver()
+    panel.seated()
+    panel.request()
+    panel.deliver()
+    if panel.standing(id).set_aside:
+        panel.contract.callBack(id)
+    if panel.standing(id).callback_failed:
+        panel.contract.retry(id, gas=500_000)
+    assert panel.standing(id).roster == tuple(m for m in (1, 2, 3, 4) if m not in absent)

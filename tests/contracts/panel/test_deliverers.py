@@ -4,9 +4,10 @@ import pytest
 
 from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, REVERTS, callbacks
 from tests.contracts.evm import compile_vyper, refused
+from tests.contracts.panel.rig import Panel
 from tests.rigs.listener import SOURCE
 
-INDIRECT = "coordinator: callback failed under a contract"
+INDIRECT = "panel: callback failed under a contract"
 
 
 def test_a_loser_gains_nothing_by_calling_from_inside_the_consumers_guard(evm, panel):
@@ -53,3 +54,22 @@ def test_the_consumer_pays_nothing_for_an_attempt_that_its_deliverer_may_have_sp
             panel.deliver(sender=panel.members[0])
             payments.append(panel.logged("CallbackSetAside")[0]["payment"])
     assert abs(payments[1] - payments[0]) < 1_000 * panel.rates.price(evm.base_fee)
+
+
+@pytest.mark.parametrize("function", ["callBack", "requeue"])
+def test_a_member_with_code_is_not_repaid_a_transaction_for_each_call(evm, puppet, function):
+    """It could make many calls in one transaction."""
+    panel = Panel(evm, members=[puppet.address]).seated()
+    id = panel.request(words=33)
+    if function == "requeue":
+        panel.withhold(0, 1, 2, 3)
+    panel.deliver()
+    before, rates = panel.seated().earnings(), panel.rates
+    with evm.rolled_back():
+        panel.act(1, function, id)
+        direct = (panel.seat(1).earnings - before[1]) // panel.price
+    puppet.call(panel.contract, function, id)
+    [call] = [each for each in evm.last_call.children if each.msg.to.hex() == panel.address[2:].lower()]
+    indirect = (panel.seat(0).earnings - before[0]) // panel.price
+    assert direct - indirect >= rates.base_gas
+    assert 0 < indirect <= call.get_gas_used() + rates.request_gas + rates.secret_gas // 2

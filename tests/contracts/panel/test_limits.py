@@ -5,7 +5,7 @@ import pytest
 from fairbit.protocol import Status
 from fairbit.protocol.panel.terms import MAX_COVER, MAX_LINKS, MAX_QUEUE, MAX_ROUND
 from fairbit.protocol.words import request_words
-from tests.contracts.evm import ETHER, refused, refused_with
+from tests.contracts.evm import ETHER, refused, refused_stating, refused_with
 from tests.contracts.panel.rig import COVER, Panel
 
 RING = 4096
@@ -73,7 +73,7 @@ def test_a_request_past_a_limit_gets_chainlinks_error(panel):
             function(501, 0, 0)
         with refused_with("GasLimitTooBig(uint32,uint32)", 2_500_001, 2_500_000):
             function(1, 0, 2_500_001)
-        with refused("coordinator: cover too large"):
+        with refused_stating("panel: cover too large, most wei", COVER):
             function(1, COVER + 1, 0)
 
 

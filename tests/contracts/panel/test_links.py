@@ -4,12 +4,12 @@ import pytest
 
 from fairbit.protocol.panel.links import Linker
 from fairbit.protocol.panel.members import Seating
-from fairbit.protocol.panel.terms import MAX_LINKS, MAX_ROUND, MIN_LINKS
+from fairbit.protocol.panel.terms import MAX_LINKS, MIN_LINKS
 from fairbit.protocol.words import request_words
 from tests.contracts.evm import refused
 from tests.contracts.panel.rig import Panel
 
-LAST_OPENING_PLACE = 1 + MIN_LINKS - MAX_ROUND
+CHAIN_HAS_ENDED = "panel: not taking requests until review(): a member's chain has ended"
 
 
 @pytest.mark.parametrize("field", ["member", "panel", "chain_id"])
@@ -87,46 +87,39 @@ def test_a_chain_has_from_1024_to_a_million_links(panel):
     assert panel.seat(0).spare_links(1) == MAX_LINKS
 
 
-def test_a_member_is_never_asked_for_more_links_than_it_has(evm, panel):
-    for member in (1, 2, 3):
-        panel.renew_chain(member, length=MAX_LINKS)
-    panel.fast_forward(head=LAST_OPENING_PLACE - 1)
-    assert [panel.request(), panel.request()] == [LAST_OPENING_PLACE, LAST_OPENING_PLACE + 1]
-    evm.time += 1
-    with refused("panel: not taking requests"):
-        panel.request()
-    panel.renew_chain(0)
-    assert panel.request() == LAST_OPENING_PLACE + 2
-
-
 @pytest.fixture
-def run_out(panel):
-    """Member 0 has just been found short of links."""
+def running_out(panel):
+    """Member 0 has one link left."""
     for member in (1, 2, 3):
         panel.renew_chain(member, length=MAX_LINKS)
-    panel.fast_forward(head=LAST_OPENING_PLACE - 1)
-    panel.contract.review()
-    assert panel.seat(0).short_since == 0
-    panel.fast_forward(head=1)
-    panel.contract.review()
+    panel.fast_forward(head=MIN_LINKS - 1)
     return panel
 
 
-def test_a_member_out_of_links_is_dropped_only_after_a_whole_window(evm, run_out):
-    evm.time += run_out.terms.window
-    run_out.contract.review()
-    assert (run_out.seat(0).seating, run_out.now.takes_requests) == (Seating.SEATED, False)
-    evm.time += 1
-    run_out.contract.review()
-    assert (run_out.seat(0).seating, run_out.now.takes_requests) == (Seating.DROPPED, True)
-    assert (run_out.seat(0).debt, run_out.seat(0).burned) == (0, 0)
+def test_a_member_is_never_asked_for_more_links_than_it_has(running_out):
+    assert running_out.request() == MIN_LINKS
+    with refused(CHAIN_HAS_ENDED):
+        running_out.request()
+    running_out.renew_chain(0)
+    assert running_out.standing(running_out.request()).roster == (0, 1, 2, 3)
 
 
-@pytest.mark.parametrize("delay", [96, 500])
-def test_running_out_of_links_refuses_requests_and_costs_no_stake(evm, run_out, delay):
-    evm.time += delay
-    run_out.top_up(0, 1)
-    assert not run_out.now.takes_requests
-    run_out.renew_chain(0)
-    assert run_out.seat(0).burned == 0
-    assert run_out.now.takes_requests
+def test_a_review_drops_at_once_and_only_a_member_whose_chain_has_ended(running_out):
+    panel, stake = running_out, running_out.seat(0).stake
+    panel.contract.review()
+    assert panel.now.seated == (0, 1, 2, 3)
+    last = panel.request()
+    panel.contract.review()
+    assert (panel.seat(0).seating, panel.seat(0).stake) == (Seating.DROPPED, stake)
+    later = panel.request()
+    assert [panel.standing(id).roster for id in (last, later)] == [(0, 1, 2, 3), (1, 2, 3)]
+    assert panel.deliver()[0].succeeded
+    panel.join(0, 0)
+    assert panel.now.seated == (0, 1, 2, 3)
+
+
+def test_a_review_does_not_undo_a_forfeit(running_out):
+    running_out.request()
+    running_out.withhold(0)
+    running_out.contract.review()
+    assert running_out.seat(0).seating is Seating.FORFEITED

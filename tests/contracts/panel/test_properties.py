@@ -12,8 +12,6 @@ from tests.contracts.evm import ETHER, refused
 from tests.contracts.panel.rig import COVER, Panel
 
 
-def earnings(panel):
-    return [seat.earnings for seat in panel.now.seats]
 
 
 def test_one_honest_member_makes_each_output_uniform(evm):
@@ -91,7 +89,7 @@ def test_everyone_can_always_withdraw_alone(evm, panel):
     panel.leave(0)
     panel.withhold(1, 2, 3)
     panel.deliver()
-    with refused("panel: stake is needed"):
+    with refused(f"panel: stake is needed, wei free: {panel.terms.late_fee}"):
         panel.withdraw_stake(0, seat.stake)
     panel.deliver()
 
@@ -114,8 +112,8 @@ def test_everyone_can_always_withdraw_alone(evm, panel):
         (HEAVY_GAS + 1, 1, False, 100, True),
         (HEAVY_GAS + 1, 1, True, 100, False),
         (30_000, FEW_WORDS + 1, True, 100, True),
-        (30_000, 1, True, 190, False),
-        (30_000, 1, True, 300, True),
+        (30_000, 1, True, 150, False),
+        (30_000, 1, True, 151, True),
         (0, 500, False, 900, False),
     ],
 )
@@ -140,9 +138,9 @@ def test_no_stranger_can_take_a_bounty_by_copying_a_delivery(evm, panel):
     """It goes to the member whose turn it is."""
     for turn in (0, 1, 2, 3, 0):
         panel.request()
-        delivery, before = panel.delivery(), earnings(panel)
+        delivery, before = panel.delivery(), panel.earnings()
         bounty = int.from_bytes(panel.send(delivery, panel.stranger))
-        gains = [after - earlier for after, earlier in zip(earnings(panel), before, strict=True)]
+        gains = [after - earlier for after, earlier in zip(panel.earnings(), before, strict=True)]
         assert [gain >= bounty for gain in gains] == [member == turn for member in range(4)]
     assert evm.profit(panel.stranger) == 0
     panel.request()

@@ -2,16 +2,17 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 import fairbit
 from fairbit.protocol.panel import refusals
-from fairbit.protocol.panel.terms import MAX_COVER, MAX_PRICE, MAX_QUEUE
+from fairbit.protocol.panel.terms import MAX_COVER, MAX_PRICE, MAX_QUEUE, MIN_LINKS
 from tests.contracts.callees import REVERTS
-from tests.contracts.evm import ETHER, ZERO_ADDRESS, refused, selector
-from tests.contracts.panel.rig import COVER, JUNK, Panel, deploy_annex
+from tests.contracts.evm import ZERO_ADDRESS, amount_stated, refused, refused_stating, selector
+from tests.contracts.panel.rig import COVER, JUNK, NO_SUCH_FUNCTION, Panel, deploy_annex
 
 CONTRACTS = Path(fairbit.__file__).parents[2] / "contracts"
 ONE, TWO, THREE = (f"0x{n:040x}" for n in (1, 2, 3))
@@ -38,7 +39,8 @@ BAD_TERMS = [
 BAD_RATES = [
     *({"tip": 0}, {"tip": MAX_PRICE + 1}, {"interest": 10**12 + 1}, {"secret_gas": 10**6}),
     *({f"{name}_gas": 2**32} for name in ("premium", "base", "request", "delivery", "word")),
-    *({f"{name}_gas": 2**32} for name in ("post", "surcharge", "opening")),
+    *({f"{name}_gas": 2**32} for name in ("post", "surcharge", "opening", "margin", "change")),
+    {"limit_percent": 101},
 ]
 
 
@@ -48,17 +50,29 @@ POST_JUNK = (lambda p: p.send(p.binding.post(0, 1, [JUNK])),)
 TWO_FORFEIT = [("queue_rounds", 2), ("withhold", 0, 1), DELIVER]
 STORIES = {
     "panel: not a member": [("topUp", ONE)],
+    "panel: not a member or an operator": [(lambda p: p.contract.leave(),)],
+    "panel: only its operator may": [("name_operator", 0, ONE), ("join", 0)],
+    "panel: operator is unchanged": [("name_operator", 0, None)],
+    "panel: a member cannot be an operator": [(lambda p: p.name_operator(0, p.members[1]),)],
+    "panel: not named as its operator": [(lambda p: p.contract.acceptOperator(p.members[0]),)],
+    "panel: already an operator": [("hire", 0, ONE), ("hire", 1, ONE)],
     "panel: already seated": [("join", 0)],
     "panel: not seated": [("leave", 0), ("renew_chain", 0)],
     "panel: old rounds still name it": [*TWO_FORFEIT, ("join", 0)],
-    "panel: stake too small": [("leave", 0), ("withdraw_stake", 0, COVER), ("join", 0, 0)],
-    "panel: stake is needed": [("withdraw_stake", 0, COVER // 10 + 1)],
+    "panel: stake too small, wei needed": [("leave", 0), ("withdraw_stake", 0, COVER), ("join", 0, 0)],
+    "panel: stake is needed, wei free": [("withdraw_stake", 0, COVER // 10 + 1)],
     "panel: wrong epoch": [("renew_chain", 0, 1)],
     "panel: bad chain length": [("renew_chain", 0, 2, 0)],
     "panel: both chains are in use": [REQUEST, ("renew_chain", 0), ("renew_chain", 0)],
-    "panel: not taking requests": [("leave", 0), ("leave", 1), REQUEST],
+    refusals.NoQuorum.rule: [("leave", 0), ("leave", 1), REQUEST],
+    refusals.ChainHasEnded.rule: [(lambda p: p.fast_forward(head=MIN_LINKS),), REQUEST],
+    refusals.ReserveNotCovered.rule: [("requestRandomness", 1, 0, 0)],
+    refusals.SurchargeNotCovered.rule: [
+        ("queue_rounds", 3),
+        (lambda p: p.request_for(ONE, cover=COVER, gas=10**6, value=p.reserve(1, COVER, 10**6).total),),
+    ],
     "panel: queue is full": [(lambda p: p.fast_forward(length=MAX_QUEUE),), REQUEST],
-    "panel: surcharge too large": [("queue_rounds", 9), ("requestRandomness", 1, COVER, 0)],
+    refusals.SurchargeTooLarge.rule: [("queue_rounds", 4), ("requestRandomness", 1, COVER, 0)],
     "panel: not in play": [("deliver", 1)],
     "panel: not on the roster": [("leave", 0), REQUEST, POST_JUNK],
     "panel: wrong roster": [REQUEST, (lambda p: p.contract.deliver(1, 1, 0),)],
@@ -69,45 +83,40 @@ STORIES = {
     "panel: not overdue": [REQUEST, (lambda p: p.contract.demand(),)],
     "panel: window has ended": [REQUEST, ("withhold", 0), ("post", 0)],
     "panel: window has not ended": [(lambda p: p.contract.settle(),)],
+    "panel: last notice has not ended": [REQUEST, DEMAND, ("give_notice",), (lambda p: p.contract.settle(),)],
     "panel: already settled": [REQUEST, ("withhold", 0), ("settle",)],
     "panel: nobody is absent": [REQUEST, ("withhold",)],
     "panel: callback is not set aside": [REQUEST, DELIVER, ("callBack", 1)],
     "panel: request has not failed": [REQUEST, ("requeue", 1)],
     "panel: roster has changed": [*TWO_FORFEIT, DELIVER, ("leave", 2), ("requeue", 2)],
     "panel: words are only in the logs": [REQUEST, DELIVER, ("getWords", 1)],
-    "coordinator: request has no words": [REQUEST, ("getWords", 1)],
-    "coordinator: unknown request": [("getRequest", 1)],
-    "coordinator: scan too long": [("unfinishedRequests", 1, 1001)],
-    "coordinator: cover too large": [("quote", 1, COVER + 1, 0)],
-    "coordinator: owner is zero": [("requestRandomness", 1, 0, 0, 3, ZERO_ADDRESS)],
-    "coordinator: not the owner": [("withdraw", 1, 0, ONE)],
-    "coordinator: recipient is zero": [("act", 0, "withdrawEarnings", ZERO_ADDRESS)],
-    "coordinator: callback has not failed": [REQUEST, DELIVER, ("retry", 1)],
-    "coordinator: callback failed": [
+    "panel: request has no words": [REQUEST, ("getWords", 1)],
+    "panel: unknown request": [("getRequest", 1)],
+    "panel: scan too long": [("unfinishedRequests", 1, 1001)],
+    "panel: cover too large, most wei": [("quote", 1, COVER + 1, 0)],
+    "panel: owner is zero": [("requestRandomness", 1, 0, 0, 3, ZERO_ADDRESS)],
+    "panel: not the owner": [("withdraw", 1, 0, ONE)],
+    "panel: recipient is zero": [("act", 0, "withdrawEarnings", ZERO_ADDRESS)],
+    "panel: callback has not failed": [REQUEST, DELIVER, ("retry", 1)],
+    "panel: callback failed": [
         (lambda p: p.request(p.consumer(REVERTS)),),
         *(DELIVER, ("retry", 1)),
     ],
-    "coordinator: already cancelled": [
+    "panel: already cancelled": [
         (lambda p: p.request(owner=p.evm.env.eoa),),
         *(("withhold", 0, 1, 2, 3), DELIVER, ("cancel", 1), ("cancel", 1)),
     ],
-    "coordinator: too little gas": [
-        (lambda p: p.contract.requestRandomness(1, 0, 0, value=ETHER, gas=p.rates.opening_gas),)
-    ],
-    "coordinator: balance too large": [
+    "panel: too little gas, gas needed": [REQUEST, ("deliver", 1, None, 120_000)],
+    "panel: balance too low, wei free": [(lambda p: p.contract.withdraw(int(ONE, 16), 1, ONE, sender=ONE),)],
+    "panel: balance too large, most wei": [
         (lambda p: p.contract.requestRandomness(1, 0, 0, value=2**96),)
     ],
-    "coordinator: not the consumer or its owner": [("keepSubscriptionId", 1, ONE, 1)],
-    "coordinator: VRF V2 call, use VRF 2.5": [
-        (lambda p: p.evm.execute(p.address, selector("getRequestConfig()")),)
-    ],
-    "coordinator: no such function, and LINK is not taken": [
-        (lambda p: p.evm.execute(p.address, b"", value=1),)
-    ],
+    "panel: not the consumer or its owner": [("keepSubscriptionId", 1, ONE, 1)],
+    NO_SUCH_FUNCTION: [(lambda p: p.evm.execute(p.address, selector("getRequestConfig()")),)],
 }
 # `test_callbacks.py` has the first. The second takes 2**24 requests, and a queue holds 3,840.
-ELSEWHERE = {"panel: inside a callback", "coordinator: too many pending"}
-ELSEWHERE |= {"coordinator: callback failed under a contract"}  # in `test_deliverers.py`
+ELSEWHERE = {"panel: inside a callback", "panel: too many pending requests"}
+ELSEWHERE |= {"panel: callback failed under a contract"}  # in `test_deliverers.py`
 
 
 def take(panel, function, *args):
@@ -117,8 +126,11 @@ def take(panel, function, *args):
 
 
 def texts_of_the_contract():
-    paths = [*CONTRACTS.glob("panel*.vy"), *CONTRACTS.glob("panel/*"), *CONTRACTS.glob("service/*")]
-    return {t for p in paths for t in re.findall(r'"((?:panel|coordinator): .+?)"', p.read_text())}
+    """`errors` puts the panel's name before each text that lacks it."""
+    paths = [*CONTRACTS.glob("panel*.vy"), *CONTRACTS.glob("panel/*.vy")]
+    code = "".join(re.sub(r'(?s)""".*?"""', "", path.read_text()) for path in paths)
+    texts = {text.removeprefix("panel: ") for text in re.findall(r'"(.*?)"', code)}
+    return {f"panel: {text}" for text in texts if re.search(r"\w \w", text)}
 
 
 def test_every_text_of_the_contract_is_listed_here():
@@ -136,8 +148,48 @@ def test_each_story_ends_in_its_refusal(evm, panel):
         with evm.rolled_back():
             for step in steps:
                 take(panel, *step)
-            with refused(text):
-                take(panel, *last)
+            if re.search(r", (most wei|wei |gas )", text):
+                assert amount_stated(text, partial(take, panel, *last)) >= 0
+            else:
+                with refused(text):
+                    take(panel, *last)
+
+
+def test_joining_states_the_least_stake_which_is_then_enough(evm):
+    panel = Panel(evm, 2)
+    needed = amount_stated(refusals.StakeTooSmall.rule, lambda: panel.join(0, 0))
+    with refused_stating(refusals.StakeTooSmall.rule, needed):
+        panel.join(0, needed - 1)
+    panel.join(0, needed)
+    assert panel.seat(0).stake == panel.terms.least_stake
+
+
+def test_a_withdrawal_states_what_is_free_which_is_then_paid(panel):
+    consumer = panel.consumer()
+    panel.request(consumer)
+
+    def credit(amount):
+        panel.contract.withdraw(int(consumer, 16), amount, consumer, sender=consumer)
+
+    for rule, withdraw in (
+        (refusals.StakeIsNeeded.rule, partial(panel.withdraw_stake, 0)),
+        ("panel: balance too low, wei free", credit),
+    ):
+        free = amount_stated(rule, partial(withdraw, 2**100))
+        withdraw(free)
+        assert (free > 0, amount_stated(rule, partial(withdraw, 1))) == (True, 0)
+
+
+def test_funding_states_the_largest_balance_which_is_then_taken(panel):
+    rule = "panel: balance too large, most wei"
+    most = amount_stated(rule, lambda: panel.subscribe(panel.stranger, funds=2**96))
+    assert panel.free(panel.subscribe(panel.stranger, funds=most)) == most == 2**96 - 1
+
+
+def test_a_delivery_states_the_gas_that_must_be_left_for_a_callback(panel):
+    panel.request(gas=630_000)
+    with refused_stating("panel: too little gas, gas needed", 640_000 + panel.rates.delivery_gas // 2):
+        panel.deliver(gas=640_000)
 
 
 def test_bad_terms_and_rates_are_refused(evm):

@@ -48,7 +48,7 @@ def test_a_shallow_reorg_cannot_change_an_output_whose_openings_are_out(evm, pan
     with evm.rolled_back():
         [seen] = panel.deliver()
     getattr(panel, move)(0)
-    with refused("panel: stake is needed"):
+    with refused(f"panel: stake is needed, wei free: {panel.terms.late_fee}"):
         panel.withdraw_stake(0, panel.seat(0).stake)
     with evm.rolled_back():
         panel.withhold(0)
@@ -86,7 +86,7 @@ def test_requests_are_refused_without_the_quorum_or_the_witness(evm, witness, le
     for member in leavers:
         panel.request()
         panel.leave(member)
-    with refused("panel: not taking requests"):
+    with refused("panel: not taking requests without a quorum or its witness"):
         panel.request()
     panel.join(leavers[0], 0)
     assert panel.standing(panel.request()).roster == panel.now.seated

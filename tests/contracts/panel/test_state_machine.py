@@ -2,7 +2,7 @@
 
 from collections import Counter
 from contextlib import ExitStack
-from dataclasses import replace
+from dataclasses import astuple, replace
 from random import Random
 
 from hypothesis import note
@@ -11,7 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from fairbit.protocol import Status
 from fairbit.protocol.panel.members import Seating
-from fairbit.protocol.panel.terms import HEAVY_GAS, MAX_ROUND, MIN_LINKS
+from fairbit.protocol.panel.terms import HEAVY_GAS, MAX_CALLBACK_GAS, MIN_LINKS, Order
 from tests.contracts import callees
 from tests.contracts.evm import ETHER
 from tests.contracts.panel.mirror import NESTED, Mirror
@@ -23,22 +23,31 @@ MOST_WAITING = 7
 PUPPET_GAS = 400_000
 SHAPES = [
     {"size": 4},
-    {"size": 3, "witness": 1, "confirmations": 0},
-    {"size": 2, "quorum": 1, "late_fee": 3 * ETHER + 1},
-    {"size": 5, "quorum": 4, "confirmations": 0},
+    {"size": 3, "witness": 1, "confirmations": 0, "rates": {"margin_gas": 20_000}},
+    {"size": 2, "quorum": 1, "late_fee": 3 * ETHER + 1, "rates": {"limit_percent": 100}},
+    {"size": 5, "quorum": 4, "confirmations": 0, "rates": {"limit_percent": 50}},
 ]
 CODES = [
-    *(callees.ACCEPTS, callees.ACCEPTS, callees.REVERTS, callees.BURNS_ITS_GAS),
+    *(callees.ACCEPTS, callees.REVERTS, callees.BURNS_ITS_GAS),
+    *(callees.ANSWERS_TRUE, callees.ANSWERS_TRUE, callees.ANSWERS_FALSE),
     *(callees.RETURNS_A_PAYLOAD, callees.REVERTS_WITH_A_PAYLOAD),
 ]
 
 MUST_REACH = {
     *("SUCCESS", "PENALTY", "FAILURE", "dead round", "requeued", "renewed", "cancelled"),
-    *("FORFEITED", "DROPPED", "debt", "forfeit for debt", "short of stake", "short of links"),
-    *("mended", "left with a queue", "renewed with a queue", "surcharge", "split delivery"),
+    *("FORFEITED", "DROPPED", "forfeit by a late fee", "dropped by a review"),
+    *("left with a queue", "renewed with a queue", "surcharge", "split delivery"),
     *("set aside", "called back later", "retried", "too little gas", "request from a callback"),
+    *("operator joined", "operator dismissed", "spoiled", "clearing repaid", "requeue repaid"),
+    *("change sent", "change refused", "change for an empty account", "credit spent"),
+    *("fixed price paid short", "fixed price with a surcharge", "posts paid short"),
+    *("relay took its words", "relay declined"),
     *("panel: inside a callback", "panel: wrong opening", "panel: window has ended"),
-    *("panel: not in play", "panel: not taking requests", "panel: stake is needed"),
+    *("panel: not in play", "panel: stake is needed, wei free", "panel: last notice has not ended"),
+    *("panel: not a member", "panel: not a member or an operator", "panel: only its operator may"),
+    "panel: not taking requests without a quorum or its witness",
+    "panel: not taking requests until review(): a member's chain has ended",
+    "panel: too little for the request's reserve, wei needed",
 }
 
 
@@ -53,6 +62,7 @@ class PanelMachine(RuleBasedStateMachine):
         self.mirror = Mirror(self.panel, seen)
         for member in range(shape["size"]):
             self._join(member)
+        self._drift()
 
     def teardown(self):
         self.cleanup.close()
@@ -82,21 +92,22 @@ class PanelMachine(RuleBasedStateMachine):
         rounds = self.mirror.rounds
         busy = bool(rounds.queue)
         demanded = busy and rounds.queue[0].demanded_at is not None
-        shut = bool(self._short()) or not self.terms.is_quorate(rounds.roster)
+        shut = bool(self._lacking()) or not self.terms.is_quorate(rounds.roster)
         return {
             self._request: (0.5 if shut else 3 if busy else 9)
             * (rounds.tail - rounds.head < MOST_WAITING),
             self._deliver: 0.2 + 4 * busy,
             self._post: 0.1 + 1.5 * busy + 2 * demanded,
             self._demand: 0.2 + 2 * (busy and not demanded),
-            self._stall: 0.5 * busy + 2 * (busy and bool(self._short())),
+            self._stall: 0.8 * busy + 2 * (busy and bool(self._poor())),
             self._wait: 0.7 + 2 * demanded,
             self._settle: 0.1 + 2 * demanded,
             self._join: 0.2 + 2 * len(self._unseated()),
             self._leave: 0.4,
-            self._renew_chain: 0.5 + 3 * bool(self._lacking()),
-            self._top_up: 0.2 + 2 * bool(self._short()),
-            self._review: 0.2 + 2 * bool(self._short() or self._lacking()),
+            self._name_operator: 0.6,
+            self._renew_chain: 0.5 + bool(self._lacking()),
+            self._top_up: 0.3,
+            self._review: 0.2 + 2 * bool(self._lacking()),
             self._use_up_links: 0.6 * (not busy and not shut),
             self._recover: 0.2 + 3 * bool(self._failed()),
             self._call_again: 0.2 + 2 * bool(self._set_aside() or self._unheard()),
@@ -106,49 +117,60 @@ class PanelMachine(RuleBasedStateMachine):
 
     # Members
 
+    def _name_operator(self):
+        member = self._mostly([])
+        operator = self._pick(*self.mirror.keys * 2, None, self.panel.members[0])
+        self.mirror.name_operator(self._caller(self.panel.members[member]), operator)
+        if self._chance(0.7):
+            self._accept(member)
+
+    def _accept(self, member):
+        self.mirror.accept_operator(self._caller(self.mirror.key(member)), member)
+        self.mirror.check_operator(member)
+
     def _join(self, member=None):
         member = self._mostly(self._unseated()) if member is None else member
         state = self.mirror.rounds.members[member]
-        due = max(self.terms.least_stake + state.debt - state.stake, 0)
+        if state.operator and not state.has_accepted:
+            self._accept(member)
+            if not state.has_accepted:
+                self.mirror.name_operator(self.panel.members[member], None)
+        due = max(self.terms.least_stake - state.stake, 0)
         spare = self._pick(0, 0, self.terms.late_fee // 2, 3 * self.terms.late_fee)
         value = max(due - 1, 0) if self._chance(0.07) else due + spare
-        self.mirror.join(member, *self._chain_terms(state), value)
+        self.mirror.join(self._acting_for(member), *self._chain_terms(state), value)
 
     def _renew_chain(self):
         member = self._mostly(self._lacking())
-        self.mirror.renew_chain(member, *self._chain_terms(self.mirror.rounds.members[member]))
+        terms = self._chain_terms(self.mirror.rounds.members[member])
+        self.mirror.renew_chain(self._acting_for(member), *terms)
 
     def _chain_terms(self, state):
         epoch = state.epoch + (self._pick(0, 2) if self._chance(0.06) else 1)
         return epoch, MIN_LINKS + (-1 if self._chance(0.04) else self._pick(0, 3, 5000))
 
     def _leave(self):
-        self.mirror.leave(self._mostly([]))
+        self.mirror.leave(self._acting_for(self._mostly([])))
 
     def _top_up(self):
-        member = self._mostly(self._short())
-        state = self.mirror.rounds.members[member]
-        due = self.terms.least_stake + state.debt + state.fee_for_shortness(self.evm.time)
-        self.mirror.top_up(member, max(due - state.stake - self._pick(0, 0, 1), 0))
+        self.mirror.top_up(self._mostly(self._unseated()), self._pick(1, self.terms.least_stake))
 
     def _review(self):
-        for member in self._short()[:1]:
-            since = self.mirror.rounds.members[member].short_since
-            self._not_before(since + self.terms.window + self._pick(-500, 0, 1, 1))
         self.mirror.review()
 
     def _use_up_links(self):
         rounds = self.mirror.rounds
         end = min(chain.since + chain.length for chain in rounds.roster.values())
-        self.mirror.skip_places(max(end - MAX_ROUND - rounds.tail + self._pick(0, 1), 0))
+        self.mirror.skip_places(max(end - rounds.tail - self._pick(0, 1, 2), 0))
 
     def _withdraw(self):
         member = self._mostly([])
         stake = self.mirror.rounds.members[member].stake
         spare = max(stake - self.terms.least_stake, 0)
-        self.mirror.withdraw_stake(member, self._pick(spare, spare + 1, stake))
-        self.mirror.withdraw_earnings(self._mostly([]))
-        account = self.mirror.accounts[0]
+        caller = self._pick(self.panel.members[member], self._acting_for(member))
+        self.mirror.withdraw_stake(caller, self._pick(spare, spare + 1, stake))
+        self.mirror.withdraw_earnings(self._acting_for(self._mostly([])))
+        account = self._pick(*list(self.mirror.accounts)[:-1])
         self.mirror.withdraw(account, self.mirror.free(account) // self._pick(1, 3))
 
     # Rounds
@@ -163,7 +185,7 @@ class PanelMachine(RuleBasedStateMachine):
         now = self.panel.now
         first, end = self._span(now.head, now)
         self.mirror.deliver(
-            self._pick(None, self._mostly([])),
+            self._anyone(),
             first,
             end - first,
             {member: self._openings(member, first, end, now) for member in now.roster},
@@ -189,9 +211,9 @@ class PanelMachine(RuleBasedStateMachine):
         self.mirror.demand()
 
     def _stall(self):
-        """Whoever has not posted lands in the window's last second."""
+        """Whoever has not posted lands as the window ends, or after a halt."""
         self._demand()
-        self._not_before(self.panel.now.deadline or 0)
+        self._not_before((self.panel.now.deadline or 0) + self._pick(0, 10**6))
         self._deliver()
 
     def _wait(self):
@@ -203,8 +225,9 @@ class PanelMachine(RuleBasedStateMachine):
             self.evm.time += self._pick(1, 12, grace + 7)
 
     def _settle(self):
-        self._not_before((self.panel.now.deadline or 0) + self._pick(0, 1, 1, 1))
-        self.mirror.settle()
+        for _ in range(self._pick(1, 2, 2)):
+            self._not_before((self.panel.now.deadline or 0) + self._pick(0, 1, 1, 1, 1))
+            self.mirror.settle()
 
     # Consumers
 
@@ -217,16 +240,36 @@ class PanelMachine(RuleBasedStateMachine):
             if consumer == self.mirror.puppet.address:
                 gas = PUPPET_GAS
             words = self._pick(0, 1, 1, 1, 2, 2, 32, 33)
-            self.mirror.request(consumer, words, self._pick(*covers), gas, self._chance(0.4))
+            order = Order(words, self._pick(*covers), gas)
+            way_in = self._pick(*[self._natively] * 3, *[self._at_fixed_price] * 2, None)
+            (way_in or self.mirror.request_by_subscription)(consumer, order)
+
+    def _natively(self, consumer, order):
+        owner = self._pick(self.mirror.owner, *self.mirror.owners)
+        consumer = owner if owner == self.mirror.owner and self._chance(0.5) else consumer
+        cover = min(order.cover, self.terms.cover)
+        quote = self.panel.contract.quote(order.words, cover, order.callback_gas)
+        value = quote // 2 if self._chance(0.5 if consumer == owner else 0.1) else quote
+        self.mirror.request_natively(consumer, owner, order, value, self._chance(0.6))
+
+    def _at_fixed_price(self, consumer, order):
+        gas = MAX_CALLBACK_GAS + 1 if self._chance(0.1) else order.callback_gas
+        price = self.panel.reserve(order.words, order.cover, gas, is_fixed_price=True).total
+        most = price * self._pick(88, 89, 95, 100, 100, 130, 900) // 100
+        order = replace(order, callback_gas=gas, is_fixed_price=True)
+        self.mirror.request_by_subscription(consumer, order, most)
 
     def _recover(self):
-        move = self._pick(*[self.mirror.requeue] * 2, self.mirror.renew, self.mirror.cancel)
-        move(self._some_request(self._failed()))
+        id = self._some_request(self._failed())
+        if self._chance(0.6):
+            self.mirror.requeue(id, self._anyone())
+        else:
+            self._pick(self.mirror.renew, self.mirror.cancel)(id)
 
     def _call_again(self):
-        self.mirror.call_back(self._some_request(self._set_aside()), self._pick(None, 0, 1))
+        self.mirror.call_back(self._some_request(self._set_aside()), self._anyone())
         if self._chance(0.5):
-            self.evm.set_code(self._pick(*self.mirror.consumers[:2]), callees.ACCEPTS)
+            self.evm.set_code(self._pick(*self.mirror.consumers[:2]), callees.ANSWERS_TRUE)
         self.mirror.retry(self._some_request(self._unheard()))
 
     def _drift(self):
@@ -234,7 +277,7 @@ class PanelMachine(RuleBasedStateMachine):
         self.evm.set_code(self._pick(*self.mirror.consumers[:2]), self._pick(*CODES))
         head = self.mirror.rounds.head
         locked = [("deliver", head, 1, 0), ("post", 0, head, 1), ("settle",), ("cancel", 1)]
-        request = ("requestRandomness", *NESTED, 3, self.mirror.owner)
+        request = ("requestRandomness", *astuple(NESTED)[:3], 3, self.mirror.owner)
         self.mirror.arm(*self._pick(request, self._pick(*locked)))
 
     # Choosing
@@ -245,12 +288,14 @@ class PanelMachine(RuleBasedStateMachine):
     def _unseated(self):
         return self._members(lambda member: member.seating is not Seating.SEATED)
 
-    def _short(self):
-        return self._members(lambda member: member.short_since is not None)
+    def _poor(self):
+        """Those whom one more late fee would take off waiting rounds."""
+        head, least = self.mirror.rounds.head, self.terms.least_stake
+        return self._members(lambda member: member.is_needed(head) and member.stake < least)
 
     def _lacking(self):
         tail = self.mirror.rounds.tail
-        return self._members(lambda m: m.seating is Seating.SEATED and m.lacks_links(tail))
+        return self._members(lambda m: m.seating is Seating.SEATED and not m.has_link_for(tail))
 
     def _failed(self):
         requests = self.mirror.spec.requests.items()
@@ -266,6 +311,17 @@ class PanelMachine(RuleBasedStateMachine):
         """One of these members, or now and then any."""
         fits = fitting and self._chance(0.9)
         return self.random.choice(fitting if fits else range(len(self.terms.members)))
+
+    def _anyone(self):
+        return self._pick(*self.panel.members, *self.mirror.keys)
+
+    def _caller(self, rightful):
+        return rightful if self._chance(0.9) else self._anyone()
+
+    def _acting_for(self, member):
+        """Mostly its operator, if it has one."""
+        own = self.panel.members[member]
+        return own if self._chance(0.15) else self._caller(self.mirror.key(member))
 
     def _some_request(self, fitting):
         fits = fitting and self._chance(0.9)

@@ -59,7 +59,7 @@ class Member:
         if self.seating is Seating.FORFEITED and head < self.until:
             raise refusals.OldRoundsNameIt(self.until)
         if self.stake + value < self.terms.least_stake:
-            raise refusals.StakeTooSmall(self.stake + value)
+            raise refusals.StakeTooSmall(self.terms.least_stake)
 
     def check_seated(self) -> None:
         if self.seating is not Seating.SEATED:
@@ -76,8 +76,8 @@ class Member:
 
     def withdraw(self, amount: int, head: int) -> None:
         kept = self.terms.least_stake if self.is_needed(head) else 0
-        if amount > max(self.stake - kept, 0):
-            raise refusals.StakeIsNeeded(amount)
+        if amount > (free := max(self.stake - kept, 0)):
+            raise refusals.StakeIsNeeded(free)
         self.stake -= amount
 
     def fine(self, delay: int, tail: int) -> None:

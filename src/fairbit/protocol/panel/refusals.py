@@ -5,6 +5,10 @@ some follow with a colon and an amount.
 from fairbit.protocol.refusals import Refusal
 
 
+class RefusalWithAmount(Refusal):
+    """`offending` is the amount that the contract states."""
+
+
 class NoQuorum(Refusal):
     rule = "panel: not taking requests without a quorum or its witness"
 
@@ -13,11 +17,11 @@ class ChainHasEnded(Refusal):
     rule = "panel: not taking requests until review(): a member's chain has ended"
 
 
-class ReserveNotCovered(Refusal):
+class ReserveNotCovered(RefusalWithAmount):
     rule = "panel: too little for the request's reserve, wei needed"
 
 
-class SurchargeNotCovered(Refusal):
+class SurchargeNotCovered(RefusalWithAmount):
     rule = "panel: too little for a long queue's surcharge, wei needed"
 
 
@@ -53,7 +57,7 @@ class QueueIsFull(Refusal):
     rule = "panel: queue is full"
 
 
-class SurchargeTooLarge(Refusal):
+class SurchargeTooLarge(RefusalWithAmount):
     rule = "panel: surcharge too large, wei needed as value"
 
 
@@ -69,11 +73,11 @@ class OldRoundsNameIt(Refusal):
     rule = "panel: old rounds still name it"
 
 
-class StakeTooSmall(Refusal):
+class StakeTooSmall(RefusalWithAmount):
     rule = "panel: stake too small, wei needed"
 
 
-class StakeIsNeeded(Refusal):
+class StakeIsNeeded(RefusalWithAmount):
     rule = "panel: stake is needed, wei free"
 
 
@@ -149,7 +153,7 @@ class RosterHasChanged(Refusal):
     rule = "panel: roster has changed"
 
 
-class CoverTooLarge(Refusal):
+class CoverTooLarge(RefusalWithAmount):
     rule = "panel: cover too large, most wei"
 
 

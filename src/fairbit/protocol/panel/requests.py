@@ -62,23 +62,33 @@ class Requests:
         """What each account has been given or sent, less what it has paid, without its funding."""
         self.burned = 0
         """Surcharges, and what the game's rounding leaves."""
-        self._ids: dict[int, int] = {}
+        self.ids: dict[int, int] = {}
+        """By place."""
 
-    def request(self, account: int, order: Order, base_fee: int, now: int, sent: int = 0) -> int:
+    def request(
+        self,
+        account: int,
+        order: Order,
+        base_fee: int,
+        now: int,
+        sent: int = 0,
+        funds: int | None = None,
+    ) -> int:
         """Returns its id, which is its first place. `sent` is the value that came with it, and at
-        a fixed price the most that it may take."""
+        a fixed price the most that it may take. `funds` is all that it may spend, if limited."""
         terms = self.rounds.terms
         if order.cover > terms.cover:
-            raise refusals.CoverTooLarge(order.cover)
+            raise refusals.CoverTooLarge(terms.cover)
         order = replace(order, cover=max(order.cover, terms.least_cover))
         request = Request(account, order, self.rates.price(base_fee))
         surcharge = self._surcharge(request, now)
+        self._check_surcharge(request, surcharge, sent)
         if order.is_fixed_price:
             request.price = self._price_paid_for(request, sent, surcharge)
-        else:
-            self._check_surcharge(request, surcharge, sent)
+        if funds is not None:
+            _check_funds(funds, self._reserve(request).total, surcharge)
         id = self._enter(request, surcharge, now)
-        self.requests[id], self._ids[id] = request, id
+        self.requests[id], self.ids[id] = request, id
         return id
 
     def deliver(
@@ -97,7 +107,7 @@ class Requests:
         turn = self.rounds.finished % _TURNS
         taken = self.rounds.take(first, count, openings, now)
         for secrets in taken:
-            id = self._ids[secrets.place]
+            id = self.ids[secrets.place]
             request, roster = self.requests[id], secrets.roster
             request.withheld |= bool(secrets.absent)
             request.damages += request.order.cover * len(secrets.absent)
@@ -112,7 +122,7 @@ class Requests:
             payee = sender if sender in roster else roster[turn % len(roster)]
             for_post = self.rates.secret_gas if secrets.index else self.rates.post_gas
             self._settle(request, payee, gas_cost(id), secrets.posted, request.price * for_post)
-        return [self._ids[secrets.place] for secrets in taken]
+        return [self.ids[secrets.place] for secrets in taken]
 
     def call_back(self, id: int, sender: int | None, gas_cost: int) -> None:
         if id not in self.requests or not self.requests[id].set_aside:
@@ -125,7 +135,7 @@ class Requests:
         request = self._failed(id)
         if not request.members <= self.rounds.roster.keys():
             raise refusals.RosterHasChanged(sorted(request.members))
-        self._ids[self.rounds.enter(request.order.cover, now)] = id
+        self.ids[self.rounds.enter(request.order.cover, now)] = id
         request.status = Status.PENDING
         self._repay_from_margin(request, sender, gas_cost)
 
@@ -134,7 +144,7 @@ class Requests:
         new = replace(old, price=self.rates.price(base_fee), status=Status.PENDING)
         surcharge = self._surcharge(new, now)
         self._check_surcharge(new, surcharge, sent)
-        self._ids[self._enter(new, surcharge, now)] = id
+        self.ids[self._enter(new, surcharge, now)] = id
         self.credit[old.account] += old.held
         self.requests[id] = new
 
@@ -150,8 +160,9 @@ class Requests:
         return self.rates.surcharge(self.rounds.terms, request.price, cover, ahead)
 
     def _check_surcharge(self, request: Request, surcharge: int, sent: int) -> None:
-        if surcharge > max(SURCHARGE_MULTIPLE * self._reserve(request).total, sent):
-            raise refusals.SurchargeTooLarge(surcharge)
+        reserve = self._reserve(request).total
+        if surcharge > max(SURCHARGE_MULTIPLE * reserve, sent):
+            raise refusals.SurchargeTooLarge(reserve + surcharge)
 
     def _price_paid_for(self, request: Request, most: int, surcharge: int) -> int:
         """The highest gas price, from eight ninths of today's up to all of it, whose reserve fits
@@ -160,11 +171,7 @@ class Requests:
         def reserve_at(price: int) -> int:
             return self._reserve(replace(request, price=price)).total
 
-        least = reserve_at(ceil_div(8 * request.price, 9))
-        if most < least:
-            raise refusals.ReserveNotCovered(least + surcharge)
-        if most < least + surcharge:
-            raise refusals.SurchargeNotCovered(least + surcharge)
+        _check_funds(most, reserve_at(ceil_div(8 * request.price, 9)), surcharge)
         affordable = (most - surcharge - reserve_at(0)) // (reserve_at(1) - reserve_at(0))
         return min(affordable, request.price)
 
@@ -232,3 +239,10 @@ class Requests:
         if request is None or request.status is not Status.FAILURE:
             raise refusals.NotFailed(id)
         return request
+
+
+def _check_funds(funds: int, reserve: int, surcharge: int) -> None:
+    if funds < reserve:
+        raise refusals.ReserveNotCovered(reserve + surcharge)
+    if funds < reserve + surcharge:
+        raise refusals.SurchargeNotCovered(reserve + surcharge)
