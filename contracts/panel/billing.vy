@@ -45,7 +45,8 @@ def settle(
         charge = min(unsafe_add(bounty, posts), budget)
         if payments.offer(convert(account, address), unsafe_sub(budget, charge)):
             return bounty, charge
-        # Credited first, so that the bounty counts what this costs. A reserve is under 2**96,
+
+    # Credited first, so that the bounty counts what this costs. A reserve is under 2**96,
     # and its request was counted as pending unless it returns change.
     word: uint256 = accounts.words[account] + unsafe_mul(budget, accounts.ONE_WEI)
     word = unsafe_sub(word, convert(is_last and not returns_change, uint256))

@@ -1,9 +1,10 @@
 """The JSON that the commands and the explorer share. Amounts and outputs are decimal strings."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from fairbit.amounts import ceil_div
-from fairbit.bindings.panel import Snapshot
+from fairbit.bindings.panel import Operator, Snapshot
 from fairbit.bindings.plays import Play
 from fairbit.callbacks.report import Report
 from fairbit.callbacks.subscriptions import Subscription
@@ -94,14 +95,15 @@ def panel_request_document(report: PanelReport) -> Document:
     }
 
 
-def panel_document(overview: Overview) -> Document:
+def panel_document(overview: Overview, operators: Sequence[Operator | None]) -> Document:
     state, refusal = overview.state, overview.refusal
     return {
         "address": overview.address,
+        "version": state.version.number,
         "block": overview.head.number,
         "time": overview.head.timestamp,
         "terms": terms_document(state.terms),
-        "members": [member_document(state, member) for member in range(len(state.seats))],
+        "members": [member_document(state, *each) for each in enumerate(operators)],
         "takes_requests": refusal is None,
         "refusal": refusal,
         "queue": {
@@ -110,6 +112,7 @@ def panel_document(overview: Overview) -> Document:
             "in_play": list(overview.in_play),
             "waiting_for": overview.awaited(),
             "demanded_at": state.demanded_at or None,
+            "last_notice_at": state.last_notice_at or None,
             "until": overview.until,
             "reason": overview.reason,
         },
@@ -124,11 +127,13 @@ def terms_document(terms: PanelTerms) -> Document:
     }
 
 
-def member_document(state: Snapshot, member: int) -> Document:
+def member_document(state: Snapshot, member: int, operator: Operator | None) -> Document:
     seat, is_seated = state.seats[member], member in state.seated
     return {
         "member": member,
         "address": state.terms.members[member],
+        "operator": operator.address if operator else None,
+        "operator_accepted": operator is not None and operator.has_accepted,
         "seating": seat.seating.word,
         **{name: str(getattr(seat, name)) for name in ("stake", "debt", "earnings", "burned")},
         "late_rounds": seat.late_rounds,

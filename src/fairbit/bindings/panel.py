@@ -32,6 +32,7 @@ class Entry:
     price: int
     index: int
     """In its round, from 0."""
+    is_requeued: bool = False
 
 
 @dataclass(frozen=True)
@@ -122,6 +123,12 @@ class Snapshot:
         """The last second in which an opening counts, once that is fixed."""
         return self.deadline if self.last_notice_at or not self.version.has_last_notice else None
 
+    def earliest_cutoff(self, now: int) -> int | None:
+        """After a demand, what `cutoff` is or can soonest come to be."""
+        if self.deadline is None or self.cutoff is not None:
+            return self.cutoff
+        return max(self.deadline, now) + self.terms.grace
+
     def is_too_late(self, now: int) -> bool:
         """Whether no opening counts in a block after one of that time."""
         return self.cutoff is not None and now >= self.cutoff
@@ -148,6 +155,12 @@ class Snapshot:
         if self.absent or not self.roster:
             return len(self.in_play)
         return min(map(self.first_unopened, self.roster)) - self.head
+
+    @property
+    def fails_from_here(self) -> bool:
+        """Whether it is certain that nobody plays what is left of the round in play."""
+        is_unopened = all(self.first_unopened(m) == self.head for m in self.roster)
+        return not self.roster or (bool(self.absent) and is_unopened)
 
     @property
     def short(self) -> tuple[int, ...]:
@@ -279,6 +292,13 @@ class PanelContract(PanelPart, ServiceContract):
         address, has_accepted = self.read("operatorOf", self.terms.members[member], block=block)
         return None if address == ZERO_ADDRESS else Operator(checksummed(address), has_accepted)
 
+    def seat_of(self, address: str, block: int | None = None) -> int | None:
+        """The member that has this address, or whose operator has it and has accepted."""
+        if address in self.terms.members:
+            return self.terms.members.index(address)
+        operator, members = Operator(address, has_accepted=True), range(len(self.terms.members))
+        return next((m for m in members if self.operator_of(m, block) == operator), None)
+
     def standing(self, id: int, block: int | None = None) -> Standing:
         return _standing(self.version, id, *self.read("getStanding", id, block=block))
 
@@ -332,8 +352,14 @@ def _unpack(word: int, version: Version) -> Entry:
     def field(at: int, bits: int) -> int:
         return word >> at & (1 << bits) - 1
 
+    is_requeued = bool(field(255, 1))
     return Entry(
-        field(*version.gas_field), field(62, 9), field(71, 88), field(159, 56), field(247, 8)
+        field(*version.gas_field),
+        field(62, 9),
+        field(71, 88),
+        field(159, 56),
+        field(247, 8),
+        is_requeued,
     )
 
 

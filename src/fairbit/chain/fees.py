@@ -64,7 +64,7 @@ _L1_FEE_ORACLES = (
 )
 _OPERATOR_FEE_SELECTOR = keccak(text="getOperatorFee(uint256)")[:4]
 _MEGAGAS = 10**6
-# Each with its test network. No call tells, and `contracts/service/callbacks.vy` has Monad's too.
+# Each with its test network. No call tells. The coordinator knows Monad's too, and a panel is told.
 _MONAD, _AVALANCHE = (143, 10143), (43114, 43113)
 _LIMIT_PERCENT = dict.fromkeys(_MONAD, 100) | dict.fromkeys(_AVALANCHE, 50)
 _RESERVE_BALANCE = dict.fromkeys(_MONAD, 10 * 10**18)
@@ -146,7 +146,9 @@ class Meter:
 
     _REMEASURE_SECONDS = 600
 
-    def __init__(self, chain: Chain, sender: str) -> None:
+    def __init__(self, chain: Chain, sender: str, limit_percent: int = 0) -> None:
+        """`limit_percent` is the least part of a gas limit that the chain is known to charge."""
+        self._limit_percent = limit_percent
         self._chain = chain
         self._sender = sender
         self._schedule = Tariff(None, 0)
@@ -177,7 +179,7 @@ class Meter:
             self._schedule,
             operator_fee=fixed,
             operator_fee_per_megagas=max(with_gas - fixed, 0),
-            limit_percent=_LIMIT_PERCENT.get(self._chain.id, 0),
+            limit_percent=max(_LIMIT_PERCENT.get(self._chain.id, 0), self._limit_percent),
             reserve_balance=_RESERVE_BALANCE.get(self._chain.id, 0),
         )
         self._measured_at = now

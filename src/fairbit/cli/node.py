@@ -74,7 +74,10 @@ def node(
     ] = None,
     panel: Annotated[
         bool | None,
-        typer.Option("--panel", help="Also take this key's seat, on the panel's terms."),
+        typer.Option("--panel", help="Also serve a seat on the panel, on the panel's terms."),
+    ] = None,
+    member: Annotated[
+        Text, _setting("ADDRESS", "The member that has named this key as its operator.")
     ] = None,
     panel_stay: Annotated[
         bool | None, typer.Option("--panel-stay", help="Keep the seat on SIGTERM, for a restart.")

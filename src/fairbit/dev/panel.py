@@ -85,7 +85,11 @@ class PanelRun:
                 demand = self._members.keys[0], self._panel.prepare("demand")
                 self._controls.mine_together([demand])
         elif set(state.awaited) <= set(silent) and self._is_lull() and self._pass(state.deadline):
-            self._finish(state)
+            if state.cutoff is None:
+                last_notice = self._members.keys[0], self._panel.prepare("settle")
+                self._controls.mine_together([last_notice])
+            else:
+                self._finish(state)
 
     def _finish(self, state: Snapshot) -> None:
         """Absentees return in the same block, so whoever sees the outcome can ask again at once."""
@@ -124,7 +128,7 @@ class PanelRun:
 
 
 def _stage(state: Snapshot) -> object:
-    return state.head, state.awaited, state.demanded_at, state.absent
+    return state.head, state.awaited, state.deadline, state.absent
 
 
 def _may_join(state: Snapshot, member: int) -> bool:

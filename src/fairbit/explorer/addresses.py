@@ -44,7 +44,9 @@ def address_record(source: Source, address: str, before: int | None) -> Document
     if source.deployment.panel:
         members, seat = contracts.panel.terms.members, None
         if address in members:
-            seat = member_document(contracts.panel.snapshot(head.number), members.index(address))
+            panel, member = contracts.panel, members.index(address)
+            operator = panel.operator_of(member, head.number)
+            seat = member_document(panel.snapshot(head.number), member, operator)
         record["panel"] = _as_consumer(Service(contracts, True), address) | {"member": seat}
     if source.deployment.draws:
         _, draws = contracts.draws.latest_by(address, PAGE)

@@ -7,7 +7,7 @@ from fairbit.documents import Document, decimal, panel_document, panel_request_d
 from fairbit.errors import NotFound
 from fairbit.explorer.paging import page_of
 from fairbit.explorer.source import Source
-from fairbit.panel.overview import read_overview
+from fairbit.panel.overview import read_operators, read_overview
 from fairbit.panel.report import callback_state, read_panel_report
 from fairbit.protocol import Status, utilities
 from fairbit.protocol.game import output
@@ -21,7 +21,10 @@ def panel_details(source: Source, before: int | None) -> Document:
     places, older = page_of(overview.state.tail - 1, before)
     ids = panel.read("idsAt", places[-1], len(places), block=head.number) if places else ()
     rows = [_row(panel, id, place, head) for place, id in zip(places, ids[::-1], strict=True)]
-    return panel_document(overview) | {"requests": rows, "older": older}
+    return panel_document(overview, read_operators(panel, overview.head)) | {
+        "requests": rows,
+        "older": older,
+    }
 
 
 def panel_request_details(source: Source, id: int) -> Document:

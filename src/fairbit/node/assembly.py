@@ -2,6 +2,7 @@
 
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
+from fairbit.deployment.checked import Contracts
 from fairbit.deployment.file import Deployment
 from fairbit.node.delivery.duty import Delivery
 from fairbit.node.duty import Duty, Setup
@@ -32,6 +33,7 @@ def build_node(
         seed=seed or seed_of(key),
         totals=Totals(chain.transport.monotonic),
         dry_run=dry_run,
+        limit_percent=Contracts(chain, deployment).panel.rates.limit_percent if policy.panel else 0,
     )
     seats = Seats(setup)
     duties: list[Duty] = [seats]

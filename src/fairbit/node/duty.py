@@ -28,6 +28,8 @@ class Setup:
     seed: bytes = field(repr=False)
     totals: Totals
     dry_run: bool = False
+    limit_percent: int = 0
+    """The part of a gas limit that the chain charges for, by the terms of the panel."""
     alarm: threading.Event = field(default_factory=threading.Event)
     """Set it, from any thread, to start the next cycle at once."""
 

@@ -55,7 +55,7 @@ class Node:
         self._duties = duties
         self._heads = Heads(setup.chain, self._block_time)
         self._watch = Watch(setup)
-        self._meter = Meter(setup.chain, key.address)
+        self._meter = Meter(setup.chain, key.address, setup.limit_percent)
         self._outbox = Outbox(setup.chain, key)
         self._moment: Moment | None = None
         self._market: Market | None = None

@@ -30,6 +30,8 @@ class Policy:
     standby_for: str | None = None
     panel: bool = False
     """Consent to the panel's terms, which only a `max_daily_loss` that is set can limit."""
+    member: str | None = None
+    """The member whose operator this key is. None if the key is the member's own."""
     panel_stay: bool = False
     takes_turns: bool = True
     """Not a setting. The nodes of `fairbit dev` run one after another, so they cannot race."""

@@ -134,6 +134,7 @@ _PARSERS: dict[str, Callable[[object], Any]] = {
     "poll": _poll,
     "standby_for": lambda value: parse_address(_text(value)),
     "panel": _switch,
+    "member": lambda value: parse_address(_text(value)),
     "panel_stay": _switch,
     "bus": split_list,
     "bus_creds": _path,
@@ -156,6 +157,8 @@ def load_settings(
             values[name] = _parse(name, flags[name], "--" + name.replace("_", "-"))
     if "panel" not in values and (values.get("bus") or values.get("panel_stay")):
         raise FairbitError("--bus and --panel-stay are for a panel's member: add --panel")
+    if "member" in values and not values.get("panel"):
+        raise FairbitError("--member names a seat on the panel: add --panel")
     policy = {f.name: values.pop(f.name) for f in fields(Policy) if f.name in values}
     return Settings(policy=Policy(**policy), **values)
 

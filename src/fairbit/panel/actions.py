@@ -58,15 +58,15 @@ class PanelActions(ServiceActions):
         self._wallet.transact(call, tariff.gas(work))
 
     def press(self) -> list[str]:
-        """Makes whichever of a demand, a settlement and a review are due, and names them."""
+        """Makes each demand, last notice, settlement or review that is due, and names them."""
         moves, now = self._moves()
         if moves and all(now <= move.after for move in moves):
             self._await_block(min(move.after for move in moves))
             moves, now = self._moves()
-        due = [move.function for move in moves if now > move.after]
-        for function in due:
-            self._wallet.transact(self._panel.prepare(function))
-        return due
+        due = [move for move in moves if now > move.after]
+        for move in due:
+            self._wallet.transact(self._panel.prepare(move.function))
+        return [move.name for move in due]
 
     def _moves(self) -> tuple[list[outlook.Move], int]:
         head = self._panel.chain.block()

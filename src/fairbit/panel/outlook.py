@@ -8,7 +8,7 @@ from fairbit.bindings.panel import Snapshot
 from fairbit.protocol.panel.members import Seating
 from fairbit.protocol.panel.terms import MAX_QUEUE
 
-DELIVER, DEMAND, SETTLE, REVIEW = "deliver", "demand", "settle", "review"
+DELIVER, DEMAND, NOTICE, SETTLE, REVIEW = "deliver", "demand", "notice", "settle", "review"
 _BY_HAND = "anyone can run `fairbit panel demand`"
 
 
@@ -16,8 +16,13 @@ _BY_HAND = "anyone can run `fairbit panel demand`"
 class Move:
     """A call that anyone may make in a block later than `after`."""
 
-    function: str
+    name: str
     after: int
+
+    @property
+    def function(self) -> str:
+        """The contract's. Its first `settle` of a round gives the last notice."""
+        return SETTLE if self.name == NOTICE else self.name
 
 
 def round_move(state: Snapshot) -> Move | None:
@@ -28,11 +33,11 @@ def round_move(state: Snapshot) -> Move | None:
         return Move(DELIVER, state.since)
     if state.deadline is None:
         return Move(DEMAND, state.overdue_after)
-    return Move(SETTLE, state.deadline)
+    return Move(NOTICE if state.cutoff is None else SETTLE, state.deadline)
 
 
 def review_move(state: Snapshot) -> Move | None:
-    """The review that would next start a short member's window, or drop it."""
+    """The review that would next drop a short member, or start its window."""
     return None if state.review_after is None else Move(REVIEW, state.review_after)
 
 
@@ -75,8 +80,10 @@ def explain_round(state: Snapshot, now: int, id: int, place: int | None = None) 
             return f"waiting for {who}, and the round is overdue: {_BY_HAND} to start their window"
         return f"waiting for {who}; a demand can be made after {until(state.overdue_after, now)}"
     if now > state.deadline:
-        return f"{who} missed the deadline of a demand: {_BY_HAND} to settle the round"
-    return f"waiting for {who}, who must answer a demand by {until(state.deadline, now)} or forfeit"
+        next_ = "give the last notice" if state.cutoff is None else "settle the round"
+        return f"{who} missed the deadline of a demand: {_BY_HAND} to {next_}"
+    call = "the last notice" if state.last_notice_at else "a demand"
+    return f"waiting for {who}, who must answer {call} by {until(state.deadline, now)} or forfeit"
 
 
 def refusal(state: Snapshot, now: int) -> str | None:
@@ -95,7 +102,8 @@ def refusal(state: Snapshot, now: int) -> str | None:
         cause = f"{names(state, short)} ran short of {' or '.join(sorted(lacks))}"
         if now <= review.after:
             return f"{cause}, and can be dropped if still short after {until(review.after, now)}"
-        return f"{cause}: {_BY_HAND} to {'drop it' if review.after else 'start its window'}"
+        starts_window = state.version.has_debts and not review.after
+        return f"{cause}: {_BY_HAND} to {'start its window' if starts_window else 'drop it'}"
     if state.tail - state.head >= MAX_QUEUE:
         return f"its queue is full, with {MAX_QUEUE} requests"
     return None

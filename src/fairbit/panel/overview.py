@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fairbit.bindings.panel import PanelContract, Snapshot
+from fairbit.bindings.panel import Operator, PanelContract, Snapshot
 from fairbit.chain.rpc import Block
 from fairbit.panel import outlook
 
@@ -42,3 +42,8 @@ def read_overview(panel: PanelContract, head: Block | None = None) -> Overview:
     count = len(state.in_play)
     ids = panel.read("idsAt", state.head, count, block=head.number) if count else ()
     return Overview(panel.address, head, state, tuple(ids))
+
+
+def read_operators(panel: PanelContract, head: Block) -> list[Operator | None]:
+    """By member. It takes a call for each, so an overview leaves them out."""
+    return [panel.operator_of(member, head.number) for member in range(len(panel.terms.members))]

@@ -4,13 +4,12 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from fairbit.bindings.panel import PanelContract, Snapshot
+from fairbit.bindings.panel import Snapshot
 from fairbit.bindings.panel_gas import post_work
 from fairbit.chain.clock import Moment
 from fairbit.chain.failures import RpcError
 from fairbit.chain.rpc import Block, Receipt
 from fairbit.deployment.checked import Contracts
-from fairbit.errors import FairbitError
 from fairbit.node.duty import Cycle, Duty, Pace, Setup, Standing
 from fairbit.node.log import log, warn
 from fairbit.node.panel import plan, upkeep
@@ -19,6 +18,7 @@ from fairbit.node.panel.gauges import panel_gauges
 from fairbit.node.panel.jobs import Jobs
 from fairbit.node.panel.leftovers import Leftovers
 from fairbit.node.panel.pool import Pool, encode
+from fairbit.node.panel.role import RoleTracker, member_served
 from fairbit.node.panel.secrets import Chains
 from fairbit.node.panel.tenure import Tenure
 from fairbit.node.panel.timers import RoundTimers
@@ -30,27 +30,19 @@ from fairbit.node.sending.retries import Retries
 
 # Openings are sent again after this part of a block, until they land.
 _REPEAT_PART = 0.3
-_PAYING_EVENTS = ("RandomWordsFulfilled", "CallbackSetAside")
+_PAYING_EVENTS = ("RandomWordsFulfilled", "CallbackSetAside", "RequestFailed", "RequestRenewed")
 _LOSS_REMEDY = (
     "--check says how much of a delivery's gas the panel repays today. Posts, demands, lost races"
     " and late fees also cost more than they earn"
 )
 
 
-def member_of(panel: PanelContract, address: str) -> int:
-    if address not in panel.terms.members:
-        raise FairbitError(
-            f"{address} is not a member of the panel at {panel.address}: use a member's key, or"
-            " leave out --panel"
-        )
-    return panel.terms.members.index(address)
-
-
 class Membership(Duty):
     def __init__(self, setup: Setup, bus: Bus | None) -> None:
         self._setup = setup
         self._panel = panel = Contracts(setup.chain, setup.deployment).panel
-        self._member = member_of(panel, setup.participant)
+        self._member = member_served(panel, setup.participant, setup.policy)
+        self._roles = RoleTracker(panel, self._member, setup.participant)
         self._is_standby = setup.policy.standby_for is not None
         self._timer = setup.chain.transport
         linkers = [panel.linker(member) for member in range(len(panel.terms.members))]
@@ -79,7 +71,7 @@ class Membership(Duty):
     def protect(self, cycle: Cycle) -> Iterable[Job]:
         state = self._read(cycle)
         self._open(state, cycle.moment)
-        if not state.in_play:
+        if not self._plays(state):
             return ()
         view = self._view(cycle, state)
         decision = plan.decide(view, self._setup.policy)
@@ -94,24 +86,28 @@ class Membership(Duty):
         if state is None:
             return Standing(holding=True)
         unopened = state.round_end - state.first_unopened(member) if member in state.roster else 0
+        if not self._plays(state):
+            unopened = 0
         is_demanded = bool(unopened and state.demanded_at and not state.absent)
+        is_needed = self._is_needed(state)
         stays = self._is_standby or self._setup.policy.panel_stay
         brokers = self._bus.connected if self._bus else 0
         gauges = panel_gauges(state, member, moment.estimate, brokers, self._leftovers.count)
         return Standing(
             pace=Pace.BUSY if state.in_play or self._leftovers.is_busy else Pace.IDLE,
             holding=is_demanded if stays else self._may_be_needed(state),
-            held={"panel_requests": state.tail - state.head if state.is_needed(member) else 0},
+            held={"panel_requests": state.tail - state.head if is_needed else 0},
             owed={(plan.POST, member): post_work(unopened)} if unopened else {},
             patience=state.terms.grace / 3 if is_demanded else math.inf,
             longest_pause=state.terms.grace / 4,
-            is_at_risk=state.is_needed(member),
+            is_at_risk=is_needed,
             confirmations=state.terms.confirmations,
             gauges=gauges if self._is_standby else (*gauges, self._profit.gauge),
         )
 
     def note_reorg(self, head: Block) -> None:
         self._leftovers.note_reorg()
+        self._roles.note_reorg()
 
     def note_mined(self, nonce: int, receipt: Receipt) -> int:
         """Earnings are counted from the panel's state, since others' deliveries bring them too."""
@@ -127,9 +123,10 @@ class Membership(Duty):
         head = cycle.moment.head
         if self._state is None or head != self._read_at:
             self._state, self._deep = self._panel.snapshot(head.number), None
-            self._read_at = head
             self._pool.anchor(self._state)
-            self._tenure.note(self._state, head.number)
+            self._roles.note(self._state, head.number)
+            self._tenure.note(self._state, head.number, self._roles.role)
+            self._read_at = head
         if self._deep is None and (self._state.in_play or cycle.stopping):
             self._deep = self._read_deep(self._state, head)
         return self._state
@@ -144,7 +141,7 @@ class Membership(Duty):
         except RpcError:
             if self._setup.chain.block(number).timestamp > self._panel.read("deployedAt"):
                 raise
-        return Snapshot(terms=state.terms, seats=())
+        return Snapshot(terms=state.terms, version=state.version, seats=())
 
     def _open(self, state: Snapshot, moment: Moment) -> None:
         """The one place where a secret leaves its chain. All else takes openings from the pool."""
@@ -154,7 +151,7 @@ class Membership(Duty):
             return
         self._openable = plan.openable(state, deep)
         count = self._openable.stop - state.first_unopened(member)
-        is_over = state.deadline is not None and moment.head.timestamp >= state.deadline
+        is_over = state.is_too_late(moment.head.timestamp)
         if member not in state.roster or count <= 0 or is_over or self._setup.dry_run:
             return
         seat, chain, link = state.seats[member], state.chain_of(member), state.link_of(member)
@@ -204,7 +201,7 @@ class Membership(Duty):
     def _pursue(self, cycle: Cycle, state: Snapshot) -> Iterator[Job]:
         policy = self._setup.policy
         self._profit.review(_LOSS_REMEDY)
-        if state.in_play:
+        if self._plays(state):
             view = self._view(cycle, state)
             yield from self._jobs.for_round(plan.decide(view, policy), view)
         wishes = self._tenure.wishes(cycle.stopping)
@@ -218,7 +215,9 @@ class Membership(Duty):
                         self._tenure.joining = view.seat.epoch + 1
                     yield replace(self._jobs.for_seat(step, view), is_upkeep=True)
         if not cycle.stopping:
-            self._tell(obstacle or self._tenure.reason_to_stay_out())
+            self._tell(self._roles.obstacle or obstacle or self._tenure.reason_to_stay_out())
+            if not self._roles.role.acts:
+                return  # nothing that it did would be repaid
             self._leftovers.look(state, cycle)
             if self._leftovers.is_busy:
                 yield from self._leftovers.jobs(self._view(cycle, state))
@@ -226,20 +225,33 @@ class Membership(Duty):
                 view = self._view(cycle, state)
                 spendable = view.balance - upkeep.gas_reserve(view.tariff, policy)
                 yield from self._retries.jobs(view, spendable)
-        elif not state.is_needed(self._member) and self._may_be_needed(state):
+        elif not self._is_needed(state) and self._may_be_needed(state):
             view = self._view(cycle, state)  # only blocks can make its leaving final
             if plan.is_stalled(view) and not view.in_flight:
                 yield poke(self._setup.address)
 
+    def _plays(self, state: Snapshot) -> bool:
+        """Whether it works on the round in play. A key that no longer acts for the seat still
+        does while that round needs its secrets."""
+        if not state.in_play or self._roles.role.acts:
+            return bool(state.in_play)
+        seat, chain = state.seats[self._member], state.chain_of(self._member)
+        return self._member in state.roster and self._chains.made(seat, chain)
+
+    def _is_needed(self, state: Snapshot) -> bool:
+        acts = self._roles.role.acts
+        return state.is_needed(self._member) if acts else self._chains.are_needed(state)
+
     def _may_be_needed(self, state: Snapshot) -> bool:
         """A reorg could undo its leaving, and a request land on the old roster."""
         deep, member = self._deep, self._member
-        if deep is None or state.is_needed(member) or self._tenure.joining is not None:
+        if deep is None or self._is_needed(state) or self._tenure.joining is not None:
             return True
         epoch = state.seats[member].epoch
         if not deep.seats:
             return epoch != 0
-        return deep.is_needed(member) or deep.seats[member].epoch != epoch
+        has_joined_since = self._roles.role.acts and deep.seats[member].epoch != epoch
+        return self._is_needed(deep) or has_joined_since
 
     def _tell(self, obstacle: str | None) -> None:
         """Once, although the amount in it moves with the gas price."""

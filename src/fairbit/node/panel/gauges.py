@@ -14,7 +14,11 @@ def panel_gauges(
     levels = (
         ("seated", "1 if this member has its seat", is_seated),
         ("members_seated", "How many have", len(state.seated)),
-        ("taking_requests", "0 without a quorum, or while a member is short", state.takes_requests),
+        (
+            "taking_requests",
+            "0 without a quorum, or while a member is short of links",
+            state.takes_requests,
+        ),
         (
             "stake_wei",
             "This member's stake, less the late fees that it owes",

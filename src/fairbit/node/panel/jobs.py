@@ -27,7 +27,6 @@ class Jobs:
         self._panel = panel
         self._pool = pool
         self._chains = chains
-        self._sender = setup.address
         self._payee = setup.payee
         self._policy = setup.policy
         self._serves = panel.address in setup.policy.serve
@@ -54,7 +53,7 @@ class Jobs:
                 worth=at_stake(state, member) if state.demanded_at else 0,
                 urgency=urgency(elapsed, state.terms.window) if state.demanded_at else 0.0,
                 protects=True,
-                deadline=state.deadline,
+                deadline=state.earliest_cutoff(view.now),
             )
 
     def for_round(self, plan: Plan, view: View) -> Iterator[Job]:
@@ -71,14 +70,17 @@ class Jobs:
 
     def for_seat(self, step: upkeep.Step, view: View) -> Job:
         prepare, work = self._panel.prepare, panel_gas.seat_work(len(view.state.seats))
+        member = view.state.terms.members[view.member]
         match step.name:
+            case upkeep.ACCEPT:
+                call, work = prepare("acceptOperator", member), panel_gas.ACCEPTANCE
             case upkeep.JOIN | upkeep.RENEW:
                 epoch = view.seat.epoch + 1
                 link = int.from_bytes(self._chains.first_link(epoch, upkeep.LINKS))
                 function = "join" if step.name == upkeep.JOIN else "renewChain"
                 call = prepare(function, epoch, link, upkeep.LINKS, value=step.value)
             case upkeep.TOP_UP:
-                call = prepare("topUp", self._sender, value=step.value)
+                call = prepare("topUp", member, value=step.value)
             case upkeep.WITHDRAW:
                 call, work = prepare("withdrawEarnings", self._payee), panel_gas.WITHDRAWAL
             case _:
@@ -103,12 +105,18 @@ class Jobs:
             ready = range(places.stop, ready.stop)
 
     def _clearance(self, ready: range, view: View) -> Iterator[Job]:
-        """Of a round that this member does not play, and so earns nothing by. If the round has lost
-        its quorum, its requests fail and no callback runs."""
-        if not view.state.roster:
-            view = replace(view, state=_without_callbacks(view.state))
-        if self._clearing.covers(places_work(view.state, ready[:1]), view):
-            money = (view.balance - upkeep.gas_reserve(view.tariff, self._policy)) // 2
+        """Of a round that this member does not play. If nobody plays it, its requests fail and no
+        callback runs. Work that the panel does not repay comes out of a day's allowance."""
+        state = view.state
+        if state.fails_from_here:
+            view = replace(view, state=_without_callbacks(state))
+        money = (view.balance - upkeep.gas_reserve(view.tariff, self._policy)) // 2
+        # A request's margin repays its first failure, but may be spent by a second.
+        is_first_failure = state.fails_from_here and not any(e.is_requeued for e in state.in_play)
+        if state.version.repays_failures and is_first_failure:
+            if places := _first_that_fit(ready, view, view.most_gas, money):
+                yield self._delivery(places, view)
+        elif self._clearing.covers(places_work(view.state, ready[:1]), view):
             gas = min(view.most_gas, self._clearing.gas_left(view))
             if places := _first_that_fit(ready, view, gas, money):
                 yield replace(self._delivery(places, view), allowance=self._clearing)

@@ -74,7 +74,7 @@ class Leftovers:
         price = self._panel.rates.price(head.base_fee or 0)
         hopeful = (id for id, s in self._watched.items() if s is None or can_move(s, state, price))
         self._turn_at = {id: self._turn_of(id, state, cycle) for id in hopeful}
-        # Failed requests go last, since they stay once the day's allowance is spent.
+        # Failed requests go last, since some stay once the day's allowance is spent.
         order = sorted(self._turn_at, key=lambda id: (self._has_failed(id), self._turn_at[id], id))
         standings = self._read(order[:MAX_BATCH], head)
         self._movable = [standing for standing in standings if can_move(standing, state, price)]
@@ -88,11 +88,14 @@ class Leftovers:
         if job := self._call_back(due, view, money):
             money -= view.tariff.cost(job.work)
             yield job
-        for id in [standing.id for standing in due if standing.has_failed][:_REQUEUES_A_CYCLE]:
+        for standing in [standing for standing in due if standing.has_failed][:_REQUEUES_A_CYCLE]:
             money -= view.tariff.cost(REQUEUE)
-            if money > 0 and self._requeuing.covers(REQUEUE, view):
-                call = self._panel.prepare("requeue", id)
-                yield Job(PUT_BACK, (id,), call, REQUEUE, allowance=self._requeuing)
+            # A request's margin repays its first return to the queue, and may be spent after that.
+            is_repaid = view.state.version.repays_failures and standing.place == standing.id
+            if money > 0 and (is_repaid or self._requeuing.covers(REQUEUE, view)):
+                call = self._panel.prepare("requeue", standing.id)
+                allowance = None if is_repaid else self._requeuing
+                yield Job(PUT_BACK, (standing.id,), call, REQUEUE, allowance=allowance)
 
     def _has_failed(self, id: int) -> bool:
         standing = self._watched[id]

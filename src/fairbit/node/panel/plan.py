@@ -42,8 +42,7 @@ def openable(state: Snapshot, deep: Snapshot) -> range:
 
 def deliverable(state: Snapshot, in_hand: Mapping[int, int], now: int) -> int:
     """How many places could be answered in the next block."""
-    is_too_late = state.deadline is not None and now >= state.deadline
-    if is_too_late or state.absent or not state.roster:
+    if state.is_too_late(now) or state.absent or not state.roster:
         return state.landed
     return min(in_hand.values()) - state.head
 
@@ -53,7 +52,7 @@ def decide(view: View, policy: Policy) -> Plan:
     if not state.in_play:
         return plan
     ready = deliverable(state, view.in_hand, view.now)
-    if state.deadline is None or view.now < state.deadline:
+    if not state.is_too_late(view.now):
         if view.member in state.roster and _must_post(view, policy, ready):
             plan.post = max(view.openable.stop - state.first_unopened(view.member), 0)
         waits_for_depth = view.member in state.roster and view.openable.stop < state.round_end

@@ -10,19 +10,25 @@ from fairbit.deployment.provenance import check_creation
 from fairbit.errors import FairbitError
 from fairbit.node.duty import Finding
 from fairbit.node.panel import upkeep
-from fairbit.node.panel.duty import member_of
+from fairbit.node.panel.role import Role, explain_outsider, member_served, role_of
 from fairbit.node.panel.secrets import NEW_SEED, OLD_SEED_NEEDED, STANDBY_SEED, Chains
 from fairbit.node.panel.view import View
 from fairbit.node.policy import Policy
 
 # A request's fee and its bounty's margin make up for about the rest.
 _LEAST_REPAID_PERCENT = 90
+_ROLES = {
+    Role.MEMBER: "none, so a copy of this key can take the stake: see `fairbit panel operator`",
+    Role.OPERATOR: "this key operates for {member}",
+    Role.NAMED: "{member} has named this key, and the node will accept",
+}
 
 
 def inspect_panel(contracts: Contracts, address: str, seed: bytes, policy: Policy) -> list[Finding]:
     try:
         panel = contracts.panel
-        member = member_of(panel, policy.standby_for or address)
+        participant = policy.standby_for or address
+        member = member_served(panel, participant, policy)
     except FairbitError as error:
         return [Finding("panel", False, str(error))]
     try:
@@ -33,22 +39,27 @@ def inspect_panel(contracts: Contracts, address: str, seed: bytes, policy: Polic
     head = panel.chain.block()
     view = View(
         moment=Moment(head),
-        tariff=Meter(panel.chain, address).read(head),
+        tariff=Meter(panel.chain, address, panel.rates.limit_percent).read(head),
         balance=panel.chain.balance(address),
         member=member,
         state=panel.snapshot(head.number),
         block_time=contracts.deployment.block_time,
     )
     seat, size = view.seat, len(view.state.seats)
+    names = participant, panel.terms.members[member], panel.operator_of(member, head.number)
+    role = role_of(*names)
     findings = [
         *doubts,
         Finding(
             "panel", True, f"{panel.address}, member {member + 1} of {size}, {seat.seating.word}"
         ),
-        _inspect_funds(view, policy),
-        Finding("panel risk", True, _describe_risk(panel)),
     ]
-    if view.state.is_needed(member):
+    if role is Role.OUTSIDER:
+        findings.append(Finding("panel operator", False, explain_outsider(*names)))
+    elif panel.version.has_operators:
+        findings.append(Finding("panel operator", True, _ROLES[role].format(member=names[1])))
+    findings += [_inspect_funds(view, policy, role), Finding("panel risk", True, _risk(panel))]
+    if role.acts and view.state.is_needed(member):
         findings.append(_inspect_seed(Chains(seed, panel.linker(member)), view, policy))
     return [*findings, _inspect_price(panel, view.tariff)]
 
@@ -59,11 +70,16 @@ def inspect_absence(contracts: Contracts, address: str) -> list[Finding]:
         return []
     try:
         panel = contracts.panel
-        is_needed = panel.snapshot().is_needed(member_of(panel, address))
+        state, member = panel.snapshot(), panel.seat_of(address)
+        if member is None or not state.is_needed(member):
+            return []
+        own = panel.terms.members[member]
+        role = role_of(address, own, panel.operator_of(member))
     except FairbitError:
         return []
-    detail = "this key holds a seat, which any request can cost its stake: add --panel, or leave"
-    return [Finding("panel", False, detail)] * is_needed
+    flags = "--panel" if role is Role.MEMBER else f"--panel --member {own}"
+    detail = f"this key holds a seat, which any request can cost its stake: add {flags}, or leave"
+    return [Finding("panel", False, detail)] if role.acts else []
 
 
 def _inspect_seed(chains: Chains, view: View, policy: Policy) -> Finding:
@@ -86,18 +102,20 @@ def _inspect_price(panel: PanelContract, tariff: Tariff) -> Finding:
     return Finding("panel price", percent >= _LEAST_REPAID_PERCENT, detail)
 
 
-def _inspect_funds(view: View, policy: Policy) -> Finding:
+def _inspect_funds(view: View, policy: Policy, role: Role) -> Finding:
     reserve = upkeep.gas_reserve(view.tariff, policy)
     gas = f"keeps {format_amount(reserve)} back for gas"
     if policy.standby_for is not None:
         return Finding("panel funds", view.balance >= reserve, f"a standby {gas}")
-    steps, obstacle = upkeep.decide(view, policy, upkeep.Wishes(seat=True, leave=False))
-    adding = format_amount(sum(step.value for step in steps))
+    payer = Role.MEMBER if policy.member is None else Role.OPERATOR
+    wishes = upkeep.Wishes(seat=True, leave=False, role=role if role.acts else payer)
+    amount, obstacle = upkeep.stake_to_add(view, policy, wishes)
+    adding = format_amount(amount)
     staking = f"it has {format_amount(view.seat.stake)} staked, would add {adding}, and {gas}"
     return Finding("panel funds", not obstacle, obstacle or staking)
 
 
-def _describe_risk(panel: PanelContract) -> str:
+def _risk(panel: PanelContract) -> str:
     terms = panel.terms
     return (
         f"if this node is down for {format_seconds(terms.window)} after a demand, it loses its seat"

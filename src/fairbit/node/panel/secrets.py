@@ -46,6 +46,15 @@ class Chains:
         is_queued = state.is_needed(member) and end > max(seat.since, state.round_end)
         return not is_queued or self.made(seat)
 
+    def are_needed(self, state: Snapshot) -> bool:
+        """Whether any queued or later round may need a chain that this seed made."""
+        member = self._linker.member
+        seat = state.seats[member]
+        if not state.is_needed(member):
+            return False
+        uses_older = seat.epoch > 1 and state.head < seat.since
+        return self.made(seat) or (uses_older and self.made(seat, 1 - seat.epoch % 2))
+
     def openings(self, epoch: int, length: int, link: bytes, count: int) -> list[Opening] | None:
         """The `count` that follow `link`, or None if this seed did not make it."""
         links = self._links(epoch, length)

@@ -5,8 +5,9 @@ from collections import deque
 from fairbit.bindings.panel import Seat, Snapshot
 from fairbit.node.duty import Setup
 from fairbit.node.log import log, warn
+from fairbit.node.panel.role import Role
 from fairbit.node.panel.secrets import NEW_SEED, OLD_SEED_NEEDED, STANDBY_SEED, Chains
-from fairbit.node.panel.upkeep import Wishes
+from fairbit.node.panel.upkeep import Wishes, usual_stake
 from fairbit.protocol.panel.members import Seating
 
 _DAY = 86400
@@ -24,23 +25,36 @@ class Tenure:
         """The first epoch in which this process saw it seated."""
         self._forfeits: dict[int, float] = {}
         """When each epoch ended in one."""
+        self._role = Role.MEMBER
         self._is_foreign = False
+        self._was_drawn_down = False
+        """Whether the member has withdrawn stake since that was last at its usual amount."""
         self._checked_round: int | None = None
         self._earnings: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED_LOOKS)
         """For each of the last few blocks that were read, what was earned since the one before."""
         self.joining: int | None = None
         """The epoch of a join that has been signed, and so may land at any time."""
 
-    def note(self, state: Snapshot, block: int) -> None:
+    def note(self, state: Snapshot, block: int, role: Role) -> None:
         seat = state.seats[self._member]
         last, self._seat = self._seat, seat
+        if role is not self._role:
+            log("panel_role", role=role.name.lower())
+            self._role = role
+        if not role.acts:
+            self._first_seated = self.joining = None
         if self.joining is not None and seat.epoch >= self.joining:
             self.joining = None
         is_new = last is None or (last.epoch, last.seating) != (seat.epoch, seat.seating)
-        if is_new and seat.seating is Seating.SEATED:
+        if is_new and seat.seating is Seating.SEATED and role.acts:
             self._note_seated(seat)
-        elif is_new and seat.seating is not Seating.NEW:
+        elif is_new and seat.seating not in (Seating.NEW, Seating.SEATED):
             log("unseated", standing=seat.seating.word)
+        if last is not None and seat.stake < last.stake and seat.burned == last.burned:
+            self._was_drawn_down = True
+        self._was_drawn_down &= seat.stake < usual_stake(state.terms)
+        if not role.acts:
+            return
         if last is not None:
             self._count(last, seat, block)
         if state.in_play and state.round_start != self._checked_round:
@@ -66,6 +80,8 @@ class Tenure:
             new_chain=self._is_foreign,
             may_stake=cap is None or self._setup.totals.daily_fines(self._panel) <= cap,
             is_payee=self._setup.payee == self._setup.address,
+            role=self._role,
+            was_drawn_down=self._was_drawn_down,
         )
 
     def reason_to_stay_out(self) -> str | None:

@@ -6,21 +6,24 @@ from fairbit.amounts import format_amount
 from fairbit.bindings.panel import Seat, Snapshot
 from fairbit.bindings.panel_gas import WITHDRAWAL, post_work, seat_work
 from fairbit.chain.fees import Tariff
+from fairbit.node.panel.role import Role
 from fairbit.node.panel.view import View
 from fairbit.node.policy import Policy
 from fairbit.node.sending.market import Market
 from fairbit.protocol.panel.members import Seating
 from fairbit.protocol.panel.terms import MAX_QUEUE, MAX_ROUND, PanelTerms
 
-JOIN, RENEW, TOP_UP, LEAVE, REVIEW, WITHDRAW = (
-    "join", "renew", "top_up", "leave", "review", "withdraw",
+ACCEPT, JOIN, RENEW, TOP_UP, LEAVE, REVIEW, WITHDRAW = (
+    "accept", "join", "renew", "top_up", "leave", "review", "withdraw",
 )  # fmt: skip
 
 LINKS = 8192
 # By then the last chain is out of use however long the queue, and more than a queue is to spare.
 RENEW_AT = LINKS - MAX_QUEUE
-# Late fees that are staked beyond the least. It is topped up once one has gone.
+# Late fees that are staked beyond the least, so that brief censorship costs no seat.
 _SPARE_FEES = 2
+# They are refilled once a whole one has gone, or this many times the gas for that.
+_WORTH_REFILLING = 4
 # Earnings are taken out once they are this many times the gas for that, or sooner if gas is short.
 _WORTH_TAKING = 500
 _WORTH_TAKING_IN_NEED = 4
@@ -42,6 +45,9 @@ class Wishes:
     may_stake: bool = True
     is_payee: bool = True
     """Whether its earnings would come to its own account."""
+    role: Role = Role.MEMBER
+    was_drawn_down: bool = False
+    """Whether the member has withdrawn some of the usual stake."""
 
 
 def usual_stake(terms: PanelTerms) -> int:
@@ -56,6 +62,8 @@ def gas_reserve(tariff: Tariff, policy: Policy) -> int:
 def is_due(state: Snapshot, member: int, wishes: Wishes, last: Market | None) -> bool:
     """Whether `decide` may find anything to do, going by the market as it was last read."""
     seat = state.seats[member]
+    if not wishes.role.acts:
+        return wishes.role is Role.NAMED and wishes.seat
     if (
         last is None
         or state.review_after is not None
@@ -64,15 +72,15 @@ def is_due(state: Snapshot, member: int, wishes: Wishes, last: Market | None) ->
         return True
     if seat.seating is not Seating.SEATED:
         return wishes.seat
-    return wishes.leave or _needs_chain(state, seat, wishes) or _needs_stake(state.terms, seat)
+    return wishes.leave or _needs_chain(state, seat, wishes) or _needs_stake(state, seat, last)
 
 
 def decide(view: View, policy: Policy, wishes: Wishes) -> tuple[list[Step], str | None]:
     """The steps to take, and what keeps the member from a seat or from a full stake."""
     state, seat, steps = view.state, view.seat, []
-    reserve = gas_reserve(view.tariff, policy)
-    spendable = view.balance - reserve - 2 * view.tariff.cost(seat_work(len(state.seats)))
-    amount, obstacle = _stake(state.terms, seat, spendable, wishes)
+    if not wishes.role.acts:
+        return [Step(ACCEPT)] if wishes.role is Role.NAMED and wishes.seat else [], None
+    amount, obstacle = stake_to_add(view, policy, wishes)
     if seat.seating is not Seating.SEATED:
         named = seat.seating is Seating.FORFEITED and state.head < seat.until
         if not wishes.seat:
@@ -82,10 +90,11 @@ def decide(view: View, policy: Policy, wishes: Wishes) -> tuple[list[Step], str 
     elif wishes.leave:
         steps, obstacle = [Step(LEAVE)], None
     else:
-        steps += [Step(RENEW)] * _needs_chain(state, seat, wishes)
-        # Or each small earning that is withdrawn would be staked at once, at a loss.
-        is_worth_it = amount >= state.terms.late_fee or seat.poor
-        if _needs_stake(state.terms, seat) and is_worth_it and not obstacle:
+        steps += [Step(RENEW)] if _needs_chain(state, seat, wishes) else []
+        if not _needs_stake(state, seat, view):
+            obstacle = None
+        # A part is added only if it is large, or each small earning would be staked at a loss.
+        elif amount and (not obstacle or amount >= state.terms.late_fee):
             steps.append(Step(TOP_UP, amount))
 
     if state.review_after is not None and view.now > state.review_after:
@@ -95,19 +104,33 @@ def decide(view: View, policy: Policy, wishes: Wishes) -> tuple[list[Step], str 
     return steps, obstacle
 
 
-def _stake(terms: PanelTerms, seat: Seat, spendable: int, wishes: Wishes) -> tuple[int, str | None]:
-    """How much to add, and why that cannot reach the least."""
-    own = seat.stake - seat.debt
-    lacking = max(terms.least_stake + terms.late_fee * seat.poor - own, 0)
-    if lacking and not wishes.may_stake:
-        return 0, "the day's forfeits and late fees are over max-daily-loss"
-    if lacking > spendable and (lacking or seat.seating is not Seating.SEATED):
-        return 0, f"it needs {format_amount(lacking - spendable)} more, to stake and for gas"
-    return max(min(usual_stake(terms) - own, spendable * wishes.may_stake), 0), None
+def stake_to_add(view: View, policy: Policy, wishes: Wishes) -> tuple[int, str | None]:
+    """How much of the node's own money to add to the stake, and why that is not enough."""
+    state, seat, terms = view.state, view.seat, view.state.terms
+    own, gas = seat.stake - seat.debt, gas_reserve(view.tariff, policy)
+    spendable = view.balance - gas - 2 * view.tariff.cost(seat_work(len(state.seats)))
+    wanted = needed = max(usual_stake(terms) - own, 0)
+    if state.version.has_debts:  # there a late fee takes no seat at once, so the least will do
+        needed = max(terms.least_stake + (terms.late_fee if seat.poor else 0) - own, 0)
+    # What an operator adds becomes the member's. So it pays only for late fees: never for the
+    # covers, and never to replace what the member has taken out.
+    if needed and wishes.role is Role.OPERATOR and (own < 2 * terms.cover or wishes.was_drawn_down):
+        return 0, (
+            f"the stake is {format_amount(needed)} short: with the member's key, run `fairbit panel"
+            f" stake {needed}`"
+        )
+    if not wishes.may_stake:
+        return 0, "the day's forfeits and late fees are over max-daily-loss" if needed else None
+    amount = max(min(wanted, spendable), 0)
+    if needed > spendable and (needed or seat.seating is not Seating.SEATED):
+        return amount, f"it needs {format_amount(needed - spendable)} more, to stake and for gas"
+    return amount if needed or amount >= min(wanted, terms.late_fee) else 0, None
 
 
-def _needs_stake(terms: PanelTerms, seat: Seat) -> bool:
-    return seat.poor or seat.stake - seat.debt < usual_stake(terms) - terms.late_fee
+def _needs_stake(state: Snapshot, seat: Seat, market: Market) -> bool:
+    lacking = usual_stake(state.terms) - (seat.stake - seat.debt)
+    gas = market.tariff.cost(seat_work(len(state.seats)))
+    return seat.poor or lacking >= min(state.terms.late_fee, _WORTH_REFILLING * max(gas, 1))
 
 
 def _needs_chain(state: Snapshot, seat: Seat, wishes: Wishes) -> bool:
