@@ -3,6 +3,7 @@
 from eth_utils import keccak, to_checksum_address
 
 from fairbit.bindings.panel import PanelContract
+from fairbit.bindings.panel_versions import CURRENT
 from fairbit.chain.fees import MAX_TRANSACTION_GAS
 from fairbit.chain.rpc import Chain
 from fairbit.deployment.create import add_panel
@@ -19,7 +20,7 @@ def _hashed(member, epoch, n):
 class ScriptedPanel:
     """Only the first `links` of each chain exist. Whatever sends returns the receipt."""
 
-    def __init__(self, net, size, cover, *, links=80, secret=_hashed, **terms):
+    def __init__(self, net, size, cover, *, links=80, secret=_hashed, version=CURRENT, **terms):
         self.net = net
         net.rpc("anvil_autoImpersonateAccount", True)
         net.rpc("anvil_setBlockTimestampInterval", 0)
@@ -27,7 +28,7 @@ class ScriptedPanel:
         self.members = [self.account(f"member {n}") for n in range(size)]
         self.terms = choose_terms(self.members, cover, 12, **terms)
         key = net.account("deployer").key
-        self.deployment = add_panel(self.chain, key, net.deployment, self.terms, GWEI)
+        self.deployment = add_panel(self.chain, key, net.deployment, self.terms, GWEI, version)
         self.contract = PanelContract(self.chain, self.deployment.panel)
         self._links, self._secret, self._runs = links, secret, {}
 
@@ -100,6 +101,9 @@ class ScriptedPanel:
         """The others post, and these forfeit."""
         self.post(*(member for member in self.now.roster if member not in absent))
         self.demand(self.terms.window + 1)
+        if self.contract.version.has_last_notice:
+            self.act(0, "settle")
+            self.net.mine(at=self.now.deadline + 1)
         return self.act(0, "settle")
 
     def _openings(self, now, member, count):

@@ -70,7 +70,6 @@ class Panel(Frontage):
         self._queue_slot = next(n for n in count_from() if evm.env.get_storage(self.address, n))
         self._links = links
         self._runs = {}
-        self._operators = {}
         self._snapshot = self._read_at = None
 
     def seated(self, stake=None):
@@ -154,18 +153,17 @@ class Panel(Frontage):
 
     def key(self, member):
         """Its operator, or itself if it has none."""
-        return self._operators.get(member, self.members[member])
+        operator = self.binding.operator_of(member)
+        return operator.address if operator and operator.has_accepted else self.members[member]
 
     def name_operator(self, member, operator):
         self.contract.nameOperator(operator or ZERO_ADDRESS, sender=self.members[member])
-        self._operators.pop(member, None)
 
     def hire(self, member, operator=None):
         """Names an operator, which accepts, and from then on acts for the member."""
         operator = operator or self.evm.new_account()
         self.name_operator(member, operator)
         self.contract.acceptOperator(self.members[member], sender=operator)
-        self._operators[member] = operator
         return operator
 
     # Rounds

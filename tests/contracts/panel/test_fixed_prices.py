@@ -78,8 +78,7 @@ def test_a_relay_has_taken_its_words_only_if_it_answers_true(evm, panel, relay, 
     panel.deliver()
     if words == 33:
         panel.contract.callBack(id)
-    [call] = [each for each in evm.last_call.children if each.msg.to.hex() == relay[2:].lower()]
-    assert (bytes(call.msg.data[:4]), callbacks(evm)[0].words) == (callees.RELAYED, expected)
+    assert [each.words for each in callbacks(evm)] == [expected]
     assert [log["success"] for log in panel.logged("RandomWordsFulfilled")] == [was_taken]
     assert panel.standing(id).callback_failed != was_taken
     if not was_taken:
@@ -88,6 +87,16 @@ def test_a_relay_has_taken_its_words_only_if_it_answers_true(evm, panel, relay, 
         evm.set_code(relay, callees.ANSWERS_TRUE)
         panel.contract.retry(id, gas=500_000)
         assert not panel.standing(id).callback_failed
+
+
+@pytest.mark.parametrize("words", [1, 33])
+def test_a_relay_is_called_with_a_function_of_its_own(evm, panel, relay, sub, words):
+    wanted = int.from_bytes(callees.RELAYED)
+    evm.set_code(relay, bytes.fromhex(f"5f3560e01c63{wanted:08x}145f5260205ff3"))  # is it that one?
+    id = panel.request_at_fixed_price(sub, relay, words)
+    panel.deliver()
+    panel.contract.callBackBatch([id])
+    assert not panel.standing(id).callback_failed
 
 
 def test_the_margin_pays_the_bounty_first_and_posts_second(evm):
@@ -114,7 +123,9 @@ def test_the_margin_pays_the_bounty_first_and_posts_second(evm):
     assert delivered_at(price * 3 // 2) == (held, [held, 0, 0, 0], 0)
 
 
-@pytest.mark.parametrize(("gas", "waits"), [(MAX_CALLBACK_GAS, False), (MAX_CALLBACK_GAS + 1, True)])
+@pytest.mark.parametrize(
+    ("gas", "waits"), [(MAX_CALLBACK_GAS, False), (MAX_CALLBACK_GAS + 1, True)]
+)
 def test_a_callback_over_chainlinks_limit_is_always_set_aside(panel, relay, sub, gas, waits):
     id = panel.request_at_fixed_price(sub, relay, gas=gas)
     assert (panel.deliver() == [], panel.standing(id).set_aside) == (waits, waits)
