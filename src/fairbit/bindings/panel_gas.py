@@ -35,6 +35,7 @@ _LATE_FEE = FRESH_SLOT * 5 + CHANGED_SLOT * 2 + READ_SLOT * 2
 _SEATS = Work(other_gas=1_500) * MAX_MEMBERS
 _NEW_ROSTER = _SEATS + READ_SLOT * 5 * MAX_MEMBERS + CHANGED_SLOT
 _SECRET = Work(other_gas=1_200, data_bytes=32)
+_DAMAGES = FRESH_SLOT + Work(other_gas=2_500)
 _RECORD = FRESH_SLOT * 3 + Work(other_gas=2_000)
 # What the deliverer gains on each request, and what each member does on average.
 _REWARD_GAS = 4_000
@@ -44,6 +45,8 @@ _SURCHARGE_GAS = 50_000
 _MARGIN = TRANSACTION + FRESH_SLOT * 2 + CHANGED_SLOT * 3 + Work(other_gas=39_800)
 # A first touch of the owner's account, the transfer, and the 2,300 gas that the owner may use.
 _CHANGE = READ_SLOT + CHANGED_SLOT + Work(other_gas=5_000)
+# An owner that refuses its change gets credit, in an account that may be new.
+_REFUSED_CHANGE = _CHANGE + FRESH_SLOT + READ_SLOT * 2
 
 DEMAND = _ANNEX + FRESH_SLOT * 2 + CHANGED_SLOT + READ_SLOT * 2
 REQUEUE = _ANNEX + FRESH_SLOT * 5 + CHANGED_SLOT * 3 + READ_SLOT * 6
@@ -65,33 +68,37 @@ def post_work(count: int) -> Work:
 
 def settlement_work(members: int, count: int) -> Work:
     each = _LATE_FEE + CHANGED_SLOT * 4 + READ_SLOT * 6 + Work(other_gas=2_000 * members)
-    return _ANNEX + FRESH_SLOT * 2 + each * members + (READ_SLOT + Work(other_gas=1_500)) * count
+    place = READ_SLOT + Work(other_gas=1_500 + 600 * members)
+    return _ANNEX + FRESH_SLOT * 2 + each * members + place * count
 
 
 def delivery_work(members: int, count: int, *, demanded: bool = False) -> Work:
     """Without its callbacks, and if they all take their words."""
     member = CHANGED_SLOT + Work(other_gas=2_000, data_bytes=24)
-    fixed = TRANSACTION + CHANGED_SLOT + Work(other_gas=6_000) + member * members
+    fixed = TRANSACTION + CHANGED_SLOT + Work(other_gas=4_000) + member * members
     game = Work(other_gas=(members // 2) * ceil_div(members, 2) * 560)
-    each = CHANGED_SLOT + READ_SLOT * 3 + Work(other_gas=12_000) + _SECRET * members + game
+    each = CHANGED_SLOT + READ_SLOT * 3 + Work(other_gas=14_000) + _SECRET * members + game
     late_fees = (_LATE_FEE + _SEATS) * members + _NEW_ROSTER
     return fixed + each * count + late_fees * demanded
 
 
-def answer_work(entry: Entry, members: int) -> Work:
-    """What one request can add to that: its callback, its posts, its record, its damages,
-    and its change or the credit for that."""
-    calling = Work(other_gas=entry.callback_gas * 64 // 63) + WORD * entry.words
-    return calling + _RECORD + FRESH_SLOT * 2 + _CHANGE + READ_SLOT * (members + 3)
+def answer_work(entry: Entry, members: int, *, posted: bool = True, demanded: bool = True) -> Work:
+    """What one request can add to that: its callback, its record and its change. In a round with a
+    post it also reads its secrets, and after a demand it may be paid damages too."""
+    posts = READ_SLOT * (members if posted or demanded else 0)
+    return _calling(entry) + _RECORD + _REFUSED_CHANGE + posts + _DAMAGES * demanded
 
 
-def whole_delivery_work(entries: Sequence[Entry], members: int, *, demanded: bool) -> Work:
-    """Enough gas to send, whatever happens. `members` is the size of the roster."""
+def whole_delivery_work(
+    entries: Sequence[Entry], members: int, *, demanded: bool, posted: bool = True
+) -> Work:
+    """Enough gas to send, whatever the callbacks do. `members` is the size of the roster."""
     # Earnings may outgrow their slot, and a callback is made only with half a delivery to spare.
     largest = delivery_work(MAX_MEMBERS, 1)
     spare = replace(largest, data_bytes=0, transactions=0) // 2 + FRESH_SLOT * members
     work = delivery_work(members, len(entries), demanded=demanded) + spare
-    return sum((answer_work(entry, members) for entry in entries), work)
+    answers = (answer_work(entry, members, posted=posted, demanded=demanded) for entry in entries)
+    return sum(answers, work + _kept_back(entries))
 
 
 def longest_run(most: int, fits: Callable[[int], bool]) -> int:
@@ -112,7 +119,10 @@ def places_work(state: Snapshot, places: range) -> Work:
         return replace(entry, callback_gas=0, words=1) if is_set_aside else entry
 
     entries = [*map(as_delivered, places)]
-    return whole_delivery_work(entries, len(state.roster), demanded=bool(state.demanded_at))
+    posted = any(seat.opened > state.head for seat in state.seats)
+    return whole_delivery_work(
+        entries, len(state.roster), demanded=bool(state.demanded_at), posted=posted
+    )
 
 
 def sure_delivery(state: Snapshot, most: int, tariff: Tariff, head: Block) -> tuple[int, Work]:
@@ -126,9 +136,13 @@ def sure_delivery(state: Snapshot, most: int, tariff: Tariff, head: Block) -> tu
 
 
 def call_back_work(*entries: Entry) -> Work:
-    each = CHANGED_SLOT * 2 + Work(other_gas=20_000, data_bytes=32)
-    work = _ANNEX + CHANGED_SLOT + Work(other_gas=80_000)
-    return sum((each + answer_work(entry, 0) for entry in entries), work)
+    each = (
+        CHANGED_SLOT * 2 + READ_SLOT * 3 + _REFUSED_CHANGE + Work(other_gas=18_000, data_bytes=32)
+    )
+    fixed = _ANNEX + CHANGED_SLOT + Work(other_gas=80_000) + _kept_back(entries)
+    work = sum((each + _calling(entry) for entry in entries), fixed)
+    # The panel's own call to its annex keeps gas back too.
+    return work + Work(other_gas=ceil_div(work.other_gas, 63))
 
 
 def choose_panel_rates(tariff: Tariff, terms: PanelTerms, tip: int | None) -> PanelRates:
@@ -140,7 +154,7 @@ def choose_panel_rates(tariff: Tariff, terms: PanelTerms, tip: int | None) -> Pa
     # Each member's 2 * cover, for as long as a round can hold it.
     locked = 2 * members * (terms.patience + terms.window)
     interest = INTEREST_SCALE * locked * CAPITAL_PERCENT_A_YEAR // (100 * YEAR)
-    secret = CHANGED_SLOT + _SECRET
+    secret = CHANGED_SLOT + replace(_SECRET, other_gas=1_000)
     return PanelRates(
         tip=max(tip, 1),
         premium_gas=_PREMIUM_GAS * members,
@@ -150,7 +164,7 @@ def choose_panel_rates(tariff: Tariff, terms: PanelTerms, tip: int | None) -> Pa
         delivery_gas=tariff.gas(lone),
         word_gas=tariff.gas(WORD),
         # No member may gain by a post, even one that shares a delivery's transaction.
-        post_gas=tariff.gas(CHANGED_SLOT * 3 + READ_SLOT + secret),
+        post_gas=tariff.gas(CHANGED_SLOT * 4 + READ_SLOT + _SECRET),
         secret_gas=tariff.gas(secret),
         surcharge_gas=_SURCHARGE_GAS,
         opening_gas=0,
@@ -158,3 +172,12 @@ def choose_panel_rates(tariff: Tariff, terms: PanelTerms, tip: int | None) -> Pa
         change_gas=tariff.gas(_CHANGE),
         limit_percent=tariff.limit_percent,
     )
+
+
+def _calling(entry: Entry) -> Work:
+    return Work(other_gas=entry.callback_gas) + WORD * entry.words
+
+
+def _kept_back(entries: Sequence[Entry]) -> Work:
+    """A call passes on only 63/64 of the gas that is left. The rest serves again for the next."""
+    return Work(other_gas=max((entry.callback_gas for entry in entries), default=0) // 63)

@@ -123,6 +123,9 @@ class PanelMachine(RuleBasedStateMachine):
         self.mirror.name_operator(self._caller(self.panel.members[member]), operator)
         if self._chance(0.7):
             self._accept(member)
+        if self._chance(0.3):
+            terms = self._chain_terms(self.mirror.rounds.members[member])
+            self.mirror.renew_chain(self.panel.members[member], *terms)
 
     def _accept(self, member):
         self.mirror.accept_operator(self._caller(self.mirror.key(member)), member)
