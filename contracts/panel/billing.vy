@@ -61,16 +61,20 @@ def settle(
 def repay_member(member: uint256, id: uint256, entry: uint256, mark: uint256) -> uint256:
     """
     @dev Pays the bounty for clearing or requeuing a failed request, and returns it. All such
-         bounties stay within its margin, so that its fee and its callback are still paid for.
+         bounties stay within its margin and half of its callback's part.
     @param member A stranger gets nothing, so that it cannot take the bounty by copying.
     """
     if member == terms.NOBODY:
         return 0
     spent: uint256 = records.spent[id]
-    margin: uint256 = prices.reserve(entry)[2]
+    fee: uint256 = 0
+    callback: uint256 = 0
+    most: uint256 = 0
+    fee, callback, most = prices.reserve(entry)
+    most = unsafe_add(most, callback >> 1)
     # Written first, so that the bounty counts what this costs.
-    records.spent[id] = margin
-    bounty: uint256 = self.cost(mark, prices.price(block.basefee), margin - spent)
+    records.spent[id] = most
+    bounty: uint256 = self.cost(mark, prices.price(block.basefee), most - spent)
     records.spent[id] = unsafe_add(spent, bounty)
     commitments.earn(member, 0, bounty)
     return bounty

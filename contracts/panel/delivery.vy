@@ -114,10 +114,11 @@ def deliver(first: uint256, count: uint256, roster: uint256) -> uint256:
 
         # The bill
         is_last: bool = outcome != records.SET_ASIDE
-        if is_last:
-            budget = unsafe_add(budget, callback)
+        budget = unsafe_add(budget, callback)
         if r.id != place:
             budget -= records.spent[r.id]
+        if not is_last:
+            budget = unsafe_sub(budget, min(callback, budget))
         posts: uint256 = 0 if s.posted == 0 else tally.popcount(s.posted)
         owed: uint256 = 0 if s.posted == 0 else unsafe_mul(posts, prices.for_post(r.entry))
         due: uint256 = 0

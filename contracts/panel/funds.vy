@@ -122,6 +122,11 @@ def hold(account: uint256, reserve: uint256, surcharge: uint256):
 
 
 @internal
+def drop_pending(account: uint256):
+    accounts.words[account] -= 1
+
+
+@internal
 @pure
 def require_enough(available: uint256, reserve: uint256, surcharge: uint256) -> uint256:
     """

@@ -33,7 +33,8 @@ event SurchargeBurned:
     amount: uint256
 
 
-# A surcharge may be this many times the reserve, or whatever was sent with the request.
+# A surcharge may be this many times the reserve, or whatever was sent with the request, or at a fixed
+# price whatever its caller allows.
 SURCHARGE_MULTIPLE: constant(uint256) = 4
 # With what a call keeps back and the work around it, this fills a transaction (EIP-7825).
 MAX_FIXED_PRICE_GAS: constant(uint256) = 16_000_000
@@ -113,7 +114,7 @@ def requestRandomness(
         funds.hold(account, reserve, surcharge)
         return id
 
-    queue.owners[queue.slot_of(id)] = owner
+    queue.set_owner(id, owner)
     if msg.value < due:
         accounts.charge(account, unsafe_sub(due, msg.value))
         return id
@@ -212,7 +213,7 @@ def enter(request: uint256, route: uint256, sent: uint256) -> (uint256, uint256,
     surcharge: uint256 = prices.surcharge(entry, rounds_ahead)
     # Or whoever can trigger a consumer's requests could burn its whole balance.
     if surcharge > sent and surcharge > unsafe_mul(SURCHARGE_MULTIPLE, reserve):
-        errors.refuse_with("surcharge too large, wei needed as value", reserve + surcharge)
+        errors.refuse_with("surcharge too large, wei needed", reserve + surcharge)
     return place, reserve, surcharge
 
 

@@ -83,7 +83,9 @@ def reserve(entry: uint256) -> (uint256, uint256, uint256):
         gas = unsafe_add(gas, gas >> 1)
         margin = unsafe_add(rates.deliveryGas, unsafe_mul(terms.size, rates.postGas))
     else:
-        margin = max(moreRates.marginGas, gas >> 2)
+        # A large callback holds a quarter more, of which the margin is a part.
+        margin = moreRates.marginGas
+        gas = unsafe_sub(unsafe_add(gas, max(gas >> 2, margin)), margin)
     return (
         unsafe_add(unsafe_mul(price, rates.premiumGas), interest),
         unsafe_mul(price, unsafe_add(gas, rates.deliveryGas)),

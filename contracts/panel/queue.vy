@@ -18,8 +18,8 @@ uses: terms
 SLOTS: constant(uint256) = 4096
 # A round's slots are still read after they have left the queue, so they are not counted on.
 MAX_LENGTH: constant(uint256) = SLOTS - terms.MAX_ROUND
-# These are filled at deployment. A request in one of them takes the gas that was estimated for it,
-# however many others come first.
+# These are filled at deployment, so that a request does not land in a slot that costs more than
+# the one for which its gas was estimated. A later slot costs more on its first use.
 PREFILLED_SLOTS: constant(uint256) = 64
 
 # An entry's fields. Each has a mask, and the bit at which it starts.
@@ -123,12 +123,22 @@ def append(request: uint256) -> (uint256, uint256):
         room = terms.fixed.cover
 
     slot: uint256 = unsafe_add(q >> HEAD_SLOT_AT, length) & COUNT
+    # Written twice, so that an estimate counts a write even where the slot already has this value.
+    self.entries[slot] = 0
     self.entries[slot] = entry | (size << INDEX_AT)
     q &= ~((1 << FORFEITED_AT) - (1 << ROUNDS_AT))
     q |= (rounds << ROUNDS_AT) | (unsafe_add(size, 1) << SIZE_AT)
     q |= (unsafe_sub(room, cover) << ROOM_AT) | (since << SINCE_AT)
     self.state = unsafe_add(q, 1 << LENGTH_AT)
     return place, unsafe_sub(rounds, 1)
+
+
+@internal
+def set_owner(place: uint256, owner: address):
+    slot: uint256 = self.slot_of(place)
+    # Written twice, as an entry is.
+    self.owners[slot] = empty(address)
+    self.owners[slot] = owner
 
 
 @internal

@@ -98,7 +98,8 @@ def retry(requestId: uint256):
 def requeue(requestId: uint256):
     """
     @notice Puts a failed request back in the queue, at its old price. Anyone may, while all who
-            were on its roster and did not forfeit are seated. A member or an operator is repaid.
+            were on its roster and did not forfeit are seated. A member or an operator is repaid,
+            as far as the request's reserve allows.
     """
     mark: uint256 = msg.gas + self._transaction_gas() + prices.rates.requestGas
     r: records.Request = self._failed(requestId)
@@ -126,7 +127,7 @@ def renew(requestId: uint256):
     )
     funds.hold(r.account, reserve, surcharge)
     if r.returns_change:
-        accounts.release(r.account, 0)  # such a request is not counted as pending
+        funds.drop_pending(r.account)  # such a request is not counted as pending
     self._note_place(requestId, place)
     intake.log_surcharge(requestId, r.account, surcharge)
 
@@ -172,7 +173,11 @@ def _call_back(id: uint256, fixed: uint256) -> uint256:
     member: uint256 = operators.caller()
     price: uint256 = 0 if member == terms.NOBODY else prices.price(block.basefee)
     mark += billing.unused_gas(gas, used)
-    held: uint256 = prices.reserve(r.entry)[1]
+    fee: uint256 = 0
+    held: uint256 = 0
+    margin: uint256 = 0
+    fee, held, margin = prices.reserve(r.entry)
+    held = min(held, held + margin - records.spent[id])
     bounty: uint256 = billing.settle(r.account, r.returns_change, True, held, mark, price, 0)[0]
     if bounty != 0:
         commitments.earn(member, 1, bounty)
@@ -205,7 +210,7 @@ def _release(r: records.Request, is_abandoned: bool):
     accounts.credit(r.account, prices.total(r.entry) - records.spent[r.id])
     records.spent[r.id] = 0
     if not r.returns_change:
-        accounts.release(r.account, 0)
+        funds.drop_pending(r.account)
 
 
 @internal
@@ -223,4 +228,4 @@ def _transaction_gas() -> uint256:
     @dev What a call cannot measure: its transaction, the way here, and the member's earnings. A
          caller with code gets none of it, since it could make many calls in one transaction.
     """
-    return prices.rates.baseGas + 2 * prices.rates.secretGas if callbacks.is_direct_call() else 0
+    return prices.rates.baseGas + (prices.rates.secretGas << 1) if callbacks.is_direct_call() else 0

@@ -106,7 +106,7 @@ def post(member: uint256, first: uint256, count: uint256):
         return
     active: ActiveRound = self.active_round(head)
     ends_round: bool = self._check_span(first, start, end, unsafe_sub(head, active.index))
-    errors.require(active.playable and terms.has(active.roster, member), "not on the roster")
+    errors.require(active.playable and (active.roster >> member) & 1 != 0, "not on the roster")
     # `_check_span` has bounded these.
     at: uint256 = unsafe_add(HEADER, unsafe_sub(start, first) << 5)
     fresh: uint256 = unsafe_sub(end, start)
@@ -148,7 +148,8 @@ def settle():
     @notice Ends a demand, in two calls. The first, after the window, gives the last notice. The
             second, over a grace later, makes each member that has not opened the whole round
             forfeit, so that the round can be delivered. Anyone may make either.
-    @dev The notice shows that the chain takes transactions, which time alone does not after a halt.
+    @dev After a halt, time alone does not show that a member could have posted. The notice shows
+         that some transaction was taken, though on a rollup it may have been forced in from L1.
     """
     queue.require_unlocked()
     has_ended: bool = block.timestamp > self.demanded_at + terms.fixed.window

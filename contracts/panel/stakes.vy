@@ -215,7 +215,7 @@ def fine(member: uint256, demanded_at: uint256):
     # The grace is under the window, which is under 2**25 seconds, and the fee is under 2**88.
     span: uint256 = unsafe_sub(terms.fixed.window, terms.fixed.grace)
     scaled: uint256 = unsafe_mul(terms.fixed.lateFee, unsafe_sub(delay, terms.fixed.grace))
-    self._burn_late_fee(member, unsafe_div(scaled + span - 1, span))
+    self._burn_late_fee(member, unsafe_div(scaled - 1, span) + 1)
     stake: uint256 = self.members[member].stake
     if stake < terms.fixed.cover << 1:
         self.forfeit(member, 0)

@@ -111,7 +111,7 @@ class Jobs:
         if state.fails_from_here:
             view = replace(view, state=_without_callbacks(state))
         money = (view.balance - upkeep.gas_reserve(view.tariff, self._policy)) // 2
-        # A request's margin repays its first failure, but may be spent by a second.
+        # A request's reserve repays its first failure, and may run out later.
         is_first_failure = state.fails_from_here and not any(e.is_requeued for e in state.in_play)
         if state.version.repays_failures and is_first_failure:
             if places := _first_that_fit(ready, view, view.most_gas, money):

@@ -90,7 +90,7 @@ class Leftovers:
             yield job
         for standing in [standing for standing in due if standing.has_failed][:_REQUEUES_A_CYCLE]:
             money -= view.tariff.cost(REQUEUE)
-            # A request's margin repays its first return to the queue, and may be spent after that.
+            # A request's reserve repays its first return to the queue, and may run out later.
             is_repaid = view.state.version.repays_failures and standing.place == standing.id
             if money > 0 and (is_repaid or self._requeuing.covers(REQUEUE, view)):
                 call = self._panel.prepare("requeue", standing.id)

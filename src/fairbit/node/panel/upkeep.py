@@ -117,7 +117,7 @@ def stake_to_add(view: View, policy: Policy, wishes: Wishes) -> tuple[int, str |
     if needed and wishes.role is Role.OPERATOR and (own < 2 * terms.cover or wishes.was_drawn_down):
         return 0, (
             f"the stake is {format_amount(needed)} short: with the member's key, run `fairbit panel"
-            f" stake {needed}`"
+            f" stake {needed}wei`"
         )
     if not wishes.may_stake:
         return 0, "the day's forfeits and late fees are over max-daily-loss" if needed else None

@@ -54,7 +54,7 @@ class QueueIsFull(Refusal):
 
 
 class SurchargeTooLarge(Refusal):
-    rule = "panel: surcharge too large, wei needed as value"
+    rule = "panel: surcharge too large, wei needed"
 
 
 class AlreadySeated(Refusal):

@@ -105,7 +105,7 @@ class Requests:
             if not secrets.by_member:
                 request.status = Status.FAILURE
                 request.members = frozenset(roster) - secrets.absent
-                self._repay_from_margin(request, sender, gas_cost(id))
+                self._repay_failure(request, sender, gas_cost(id))
                 continue
             self._play(request, secrets)
             request.set_aside = id in spoiled or self._must_wait(request, secrets.place, base_fee)
@@ -127,7 +127,7 @@ class Requests:
             raise refusals.RosterHasChanged(sorted(request.members))
         self._ids[self.rounds.enter(request.order.cover, now)] = id
         request.status = Status.PENDING
-        self._repay_from_margin(request, sender, gas_cost)
+        self._repay_failure(request, sender, gas_cost)
 
     def renew(self, id: int, base_fee: int, now: int, sent: int = 0) -> None:
         old = self._failed(id)
@@ -203,7 +203,7 @@ class Requests:
         for_post: int = 0,
     ) -> None:
         """Pays the bounty, then the posts, and gives back the rest. What they lack is not paid."""
-        kept = self._reserve(request).callback if request.set_aside else 0
+        kept = min(self._reserve(request).callback, request.held) if request.set_aside else 0
         left, request.held = request.held - kept, kept
         if payee is not None:
             left -= self._pay(payee, min(gas_cost, left))
@@ -212,11 +212,12 @@ class Requests:
         self.burned += for_posts - paid
         self.credit[request.account] += left - for_posts
 
-    def _repay_from_margin(self, request: Request, sender: int | None, gas_cost: int) -> None:
+    def _repay_failure(self, request: Request, sender: int | None, gas_cost: int) -> None:
+        """For clearing or requeuing. The fee and half of the callback's part stay held."""
         if sender is not None:
             reserve = self._reserve(request)
-            margin = request.held - reserve.fee - reserve.callback
-            request.held -= self._pay(sender, min(gas_cost, margin))
+            spare = request.held - reserve.fee - ceil_div(reserve.callback, 2)
+            request.held -= self._pay(sender, min(gas_cost, spare))
 
     def _pay(self, member: int, amount: int) -> int:
         self.rounds.members[member].earnings += amount

@@ -90,7 +90,7 @@ class PanelRates:
     def reserve(self, terms: PanelTerms, price: int, order: "Order") -> "Reserve":
         gas = order.callback_gas + order.words * self.word_gas
         if order.is_fixed_price:
-            margin = max(self.margin_gas, gas // 4)
+            gas, margin = max(gas, gas * 5 // 4 - self.margin_gas), self.margin_gas
         else:
             gas, margin = gas * 3 // 2, self.delivery_gas + len(terms.members) * self.post_gas
         callback = gas + self.delivery_gas
