@@ -22,6 +22,7 @@ _DEPENDENT = {
 # What other constructors store, for when nothing can be estimated.
 _FILLED_SLOTS = {"entropy": FRESH_SLOT * 65}
 _CREATION = Work(storage_gas=32_000, transactions=1)
+_LARGEST_CODE = 24_576  # EIP-170
 _DATA_BYTE_GAS = 16
 _CODE_BYTE_GAS = 200
 # EIP-8037's price, which shows in a new slot that costs several times what it did.
@@ -71,7 +72,7 @@ def estimate_cost(wallet: Wallet, plan: Plan, names: Iterable[str]) -> Cost:
 
 def _estimate(wallet: Wallet, tariff: Tariff, plan: Plan, name: str, creation: Call) -> int:
     immutables, work = _DEPENDENT.get(name, (0, Work()))
-    size = len(plan.artifact(name).runtime_code) + immutables
+    size = min(len(plan.artifact(name).runtime_code) + immutables, _LARGEST_CODE)
     if name in _DEPENDENT:
         # A stand-in with the same input, which leaves as much code: PUSH2 size, PUSH0, RETURN.
         creation = replace(creation, data=b"\x61" + size.to_bytes(2) + b"\x5f\xf3" + creation.data)
