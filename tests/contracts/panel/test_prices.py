@@ -49,7 +49,7 @@ def test_a_large_surcharge_is_taken_only_from_what_was_sent_for_it(evm):
             panel.request_words(sub, consumer)
             burns.append(surcharge(panel))
 
-    needed = amount_stated("panel: surcharge too large, wei needed as value", flood)
+    needed = amount_stated("panel: surcharge too large, wei needed", flood)
     assert 0 < max(burns) <= SURCHARGE_MULTIPLE * reserve
     free, request = panel.free(sub), (bytes(32), sub, 3, 100_000, 1, b"")
     panel.contract.requestRandomWords(request, sender=consumer, value=needed)

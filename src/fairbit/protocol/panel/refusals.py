@@ -58,7 +58,7 @@ class QueueIsFull(Refusal):
 
 
 class SurchargeTooLarge(RefusalWithAmount):
-    rule = "panel: surcharge too large, wei needed as value"
+    rule = "panel: surcharge too large, wei needed"
 
 
 class AlreadySeated(Refusal):
