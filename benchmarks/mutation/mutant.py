@@ -9,6 +9,10 @@ class Mutant:
     original: str
     """Text that occurs exactly once in the source."""
     replacement: str
+    caught_in: str = ""
+    """The file among the target's tests that is tried first, without its `test_` and `.py`."""
+    part: str = ""
+    """The one part of a panel that is compiled for that first try."""
 
 
 @dataclass(frozen=True)

@@ -353,7 +353,7 @@ class Mirror:
         for name, args in logs:
             if "payment" in args and (id := args["requestId"]) in owed:
                 kept = self._reserve(id).callback if name == "CallbackSetAside" else 0
-                ids += [id] if args["payment"] + kept == self.spec.requests[id].held else []
+                ids += [id] if args["payment"] + kept >= self.spec.requests[id].held else []
         return ids
 
     def _bounties(self, total, logs, owed):

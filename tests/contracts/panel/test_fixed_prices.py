@@ -139,6 +139,7 @@ def test_a_callback_of_16_million_gas_is_made_in_one_transaction(evm, panel, rel
     evm.set_code(relay, callees.BURNS_ITS_GAS)
     id = panel.request_at_fixed_price(sub, relay, words=500, gas=most)
     assert panel.deliver(gas=300_000) == []
+    panel.set_price(panel.price * 6 // 5)
     bounty = panel.contract.callBack(id, sender=panel.members[0], gas=2**24 - 22_000)
     assert [each.gas for each in callbacks(evm)] == [16_000_000]
     assert bounty > most * panel.price

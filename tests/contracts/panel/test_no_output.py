@@ -112,16 +112,19 @@ def test_a_member_is_repaid_for_clearing_and_requeuing_out_of_the_reserve(evm, p
     assert panel.free(consumer) - free == panel.reserve().total - first - second - log["payment"]
 
 
-def test_clearing_and_requeuing_never_take_more_than_the_margin(evm, panel, consumer):
+def test_clearing_and_requeuing_leave_the_fee_and_half_of_the_callbacks_part(evm, panel, consumer):
     id, reserve = panel.request(consumer), panel.reserve()
     evm.base_fee *= 100
     for _ in range(2):
         panel.withhold(0, 1, 2, 3)
         panel.deliver(sender=panel.members[0])
         panel.seated().act(0, "requeue", id)
-    assert panel.earnings() == [reserve.margin, 0, 0, 0]
-    evm.base_fee //= 100
-    assert panel.deliver()[0].succeeded
+    assert panel.earnings() == [reserve.margin + reserve.callback // 2, 0, 0, 0]
+    free = panel.free(consumer)
+    panel.deliver()
+    assert panel.logged("CallbackSetAside")[0]["payment"] == reserve.fee
+    assert panel.act(0, "callBack", id) == reserve.callback // 2
+    assert panel.free(consumer) == free
 
 
 def test_a_renewed_request_has_a_whole_reserve_again(evm, panel, consumer):

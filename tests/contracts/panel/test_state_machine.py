@@ -107,9 +107,9 @@ class PanelMachine(RuleBasedStateMachine):
             self._name_operator: 0.6,
             self._renew_chain: 0.5 + bool(self._lacking()),
             self._top_up: 0.3,
-            self._review: 0.2 + 2 * bool(self._lacking()),
-            self._use_up_links: 0.6 * (not busy and not shut),
-            self._recover: 0.2 + 3 * bool(self._failed()),
+            self._review: 0.2 + 4 * bool(self._lacking()),
+            self._use_up_links: 1.5 * (not busy and not shut),
+            self._recover: 0.2 + (1 if shut else 9) * bool(self._failed()),
             self._call_again: 0.2 + 2 * bool(self._set_aside() or self._unheard()),
             self._withdraw: 0.8,
             self._drift: 1.2,
@@ -165,6 +165,7 @@ class PanelMachine(RuleBasedStateMachine):
         rounds = self.mirror.rounds
         end = min(chain.since + chain.length for chain in rounds.roster.values())
         self.mirror.skip_places(max(end - rounds.tail - self._pick(0, 1, 2), 0))
+        self._request()
 
     def _withdraw(self):
         member = self._mostly([])
@@ -264,10 +265,10 @@ class PanelMachine(RuleBasedStateMachine):
 
     def _recover(self):
         id = self._some_request(self._failed())
-        if self._chance(0.6):
+        if self._chance(0.45):
             self.mirror.requeue(id, self._anyone())
         else:
-            self._pick(self.mirror.renew, self.mirror.cancel)(id)
+            self._pick(self.mirror.renew, self.mirror.renew, self.mirror.cancel)(id)
 
     def _call_again(self):
         self.mirror.call_back(self._some_request(self._set_aside()), self._anyone())
