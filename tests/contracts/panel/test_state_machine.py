@@ -11,7 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from fairbit.protocol import Status
 from fairbit.protocol.panel.members import Seating
-from fairbit.protocol.panel.terms import HEAVY_GAS, MAX_CALLBACK_GAS, MIN_LINKS, Order
+from fairbit.protocol.panel.terms import HEAVY_GAS, MAX_CALLBACK_GAS, MIN_LINKS, USUAL_ROUNDS, Order
 from tests.contracts import callees
 from tests.contracts.evm import ETHER
 from tests.contracts.panel.mirror import NESTED, Mirror
@@ -103,7 +103,7 @@ class PanelMachine(RuleBasedStateMachine):
             self._wait: 0.7 + 2 * demanded,
             self._settle: 0.1 + 2 * demanded,
             self._join: 0.2 + 2 * len(self._unseated()),
-            self._leave: 0.4,
+            self._leave: 0.3 + 0.3 * busy,
             self._name_operator: 0.6,
             self._renew_chain: 0.5 + bool(self._lacking()),
             self._top_up: 0.3,
@@ -259,7 +259,9 @@ class PanelMachine(RuleBasedStateMachine):
     def _at_fixed_price(self, consumer, order):
         gas = MAX_CALLBACK_GAS + 1 if self._chance(0.1) else order.callback_gas
         price = self.panel.reserve(order.words, order.cover, gas, is_fixed_price=True).total
-        most = price * self._pick(88, 89, 95, 100, 100, 130, 900) // 100
+        most = price * self._pick(88, 89, 95, 100, 100, 130) // 100
+        if len(self.mirror.rounds.queue) > USUAL_ROUNDS and self._chance(0.6):
+            most *= 1000  # for a surcharge
         order = replace(order, callback_gas=gas, is_fixed_price=True)
         self.mirror.request_by_subscription(consumer, order, most)
 
