@@ -17,6 +17,7 @@ NAMES = (
     "participant_gas",
     "callback_gas",
     "panel_gas",
+    "ways_in",
     "panel_load",
     "panel_soak",
     "glamsterdam_gas",

@@ -171,8 +171,9 @@ def _panel_penalty(bench: Table) -> None:
         bench.send("post", panel.members[member], panel.posting(member))
     panel.make_overdue()
     _call(bench, _NODE, panel.contract, "demand")
-    bench.net.mine(at=panel.now.deadline + 1)
-    _call(bench, _NODE, panel.contract, "settle")
+    while not panel.now.absent:
+        bench.net.mine(at=panel.now.deadline + 1)
+        _call(bench, _NODE, panel.contract, "settle")
     bench.send("deliver", panel.members[1], panel.delivery())
 
 

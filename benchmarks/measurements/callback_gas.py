@@ -168,7 +168,7 @@ def run() -> Report:
                 "gas",
                 at_most=curve.unbatched.total - 1,
             ),
-            *dice.measure_roll(Fairbit).figures(),
+            *dice.measure_roll().figures(),
         ],
         [
             table([*header, "Of unbatched", "Of batched"], rows),

@@ -5,9 +5,8 @@ from statistics import median
 
 from benchmarks.measurements import callback_gas
 from benchmarks.report import PLOTS, Figure, Report, image, number, table
-from benchmarks.rigs import dice
-from benchmarks.rigs.callback_systems import BATCH, ScriptedPanel
-from benchmarks.rigs.members import TIP, USER, Members, open_members
+from benchmarks.rigs.callback_systems import BATCH
+from benchmarks.rigs.members import CALLBACK_GAS, TIP, USER, Members, open_members
 from fairbit.plotting import COLOURS, figure
 
 BLOCK_TIME = 2
@@ -15,15 +14,16 @@ SIZES = (2, 4, 8, 16)
 LONE, FEW_LONE = 12, 4
 CHAINLINK_PREMIUM = 1.24
 METHOD = f"""
-Each member is a `fairbit node --panel --bus URL` process with no other flag, and the bus is a NATS
-server. The panel has default terms and a cover of 1 ether, on anvil at `prague` with a block every
-{BLOCK_TIME} s of real time and a base fee of 1 gwei. The consumer is that of the section above, and
-so are Chainlink's figures, from the same run. Gas is that of every transaction in every block from
-the first request until after the last callback, divided by the requests. "Alone" is the mean of
-{LONE} requests made one at a time ({FEW_LONE} in the rows that have no target), and "{BATCH}" is
-{BATCH} made in one block. Joining is left out, and so is a first batch, which fills the queue's
-slots. Under traffic that never lets the queue empty, each of the first 4,096 requests takes 17,100
-gas more.
+Each member's operator runs `fairbit node --panel --member ADDRESS --bus URL` with no other flag,
+and the bus is a NATS server. The panel has default terms and a cover of 1 ether, on anvil at
+`prague` with a block every {BLOCK_TIME} s of real time and a base fee of 1 gwei. The consumer is
+that of the section above, with a callback limit of {CALLBACK_GAS:,} gas, and so are Chainlink's
+figures, from the same run. Gas is that of every transaction in every block from the first request
+until after the last callback, divided by the requests. "Alone" is the mean of {LONE} requests made
+one at a time ({FEW_LONE} in the rows that have no target), and "{BATCH}" is {BATCH} made in one
+block. Joining is left out, and so is a first batch. Under traffic that never lets the queue empty,
+each of its slots after the 64th takes 17,100 gas more on its first use. At a steady gas price a
+lone request stores what its slot already holds, which saves 2,800 gas.
 
 The charge is what the subscription paid, divided by the gas price. Chainlink's is its fulfilment's
 gas and its premium of 24% for native payment.
@@ -106,7 +106,7 @@ def run() -> Report:
     header = ["Gas a request", "Alone: requesting", "Answering", "Total", "Charge", "Blocks"]
     return Report(
         "A callback from a panel, beside Chainlink",
-        METHOD + dice.METHOD,
+        METHOD,
         [
             Figure("Alone", alone.total, "gas", at_most=theirs[0] - 1),
             Figure("As a part of Chainlink's gas", alone.total / theirs[0], ""),
@@ -121,7 +121,6 @@ def run() -> Report:
             Figure(
                 "The same with `--panel-confirmations 0`", instant[0].blocks, "blocks", at_most=1
             ),
-            *dice.measure_roll(ScriptedPanel).figures(),
         ],
         [
             table([*header, f"{BATCH}: total", "Charge"], rows),

@@ -18,16 +18,17 @@ with no other traffic. A default panel finishes a round in 4 blocks, and one dep
 {COUNTED} blocks.
 
 To delay others, a stranger opens rounds in the block of a victim's request, just ahead of it. Its
-cost is its own gas, its charges and its surcharges, divided by the gas price. The first rounds pay
-no surcharge, so a short delay is cheap, and can be kept up for about one request's cost in every 4
-blocks. The last row is worked out from the default panel's run for throughput. A member can delay a
-round for nothing: see the [threat model](threat-model.md#the-panel).
+cost is its own gas, its charges and its surcharges, divided by the gas price. The first three
+rounds pay no surcharge, and nor does a round of the least cover. The last row is worked out from
+the default panel's run for throughput. A member can delay a round for nothing: see the
+[threat model](threat-model.md#the-panel).
 """
 # The covers of requests that each open a round. The victim joins the last.
 PATTERNS = {
-    "5 rounds, with covers of just over half": [COVER // 2 + 1] * 6,
-    "6 rounds, with the whole cover and the least by turns": [0, COVER] * 3 + [0],
-    "14 such rounds": [0, COVER] * 7 + [0],
+    "2 rounds, with the whole cover and the least by turns": [0, COVER, 0],
+    "4 such rounds": [0, COVER] * 2 + [0],
+    "5 such rounds": [COVER, 0] * 3,
+    "6 such rounds": [0, COVER] * 3 + [0],
 }
 _FULL_ROUNDS = 5
 

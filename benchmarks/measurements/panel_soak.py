@@ -76,7 +76,7 @@ def run() -> Report:
         counts["Post"] = len(members.events("Posted"))
         forfeits = len(members.events("Forfeited"))
         expected = [*weather.tally(), *bus.counts, *provoker.counts, "Chain renewed"]
-    burned = sum(seat.burned + seat.debt for seat in state.seats)
+    burned = sum(seat.burned for seat in state.seats)
     return Report(
         "A panel under every fault",
         METHOD,

@@ -153,6 +153,24 @@ class Chainlink(System):
         bench.send("set-up", _OWNER, self._vrf.prepare("setConfig", *config))
         bench.send("set-up", _OWNER, self._vrf.prepare("registerProvingKey", _KEY.public, ETHER))
 
+    def new_wrapper(self) -> Deployed:
+        """Chainlink's direct funding, with the overheads and the premium that it has on L1."""
+        bench, coordinator = self.bench, self.coordinator
+        receipt = bench.send("set-up", _OWNER, coordinator.prepare("createSubscription"))
+        id = coordinator.events("SubscriptionCreated", receipt.logs)[0]["subId"]
+        source = f"{_VRF}/VRFV2PlusWrapper.sol"
+        wrapper = Deployed.create(
+            bench, source, ZERO_ADDRESS, ZERO_ADDRESS, coordinator.address, id
+        )
+        config = (13_400, 90_000, 112_000, 435, 24, 20, _KEY.hash, 10, 0, ETHER, 0, 0)
+        for call in (
+            wrapper.prepare("setConfig", *config),
+            coordinator.prepare("fundSubscriptionWithNative", id, value=100 * ETHER),
+            coordinator.prepare("addConsumer", id, wrapper.address),
+        ):
+            bench.send("set-up", _OWNER, call)
+        return wrapper
+
     def _answer(self, requests: list[Event]) -> list[Receipt]:
         proofs = [
             _KEY.prove(r["preSeed"], self.bench.chain.block(r["block"]).hash) for r in requests

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from benchmarks.report import Figure
-from benchmarks.rigs.callback_systems import Deployed, Fairbit, ScriptedPanel, System
+from benchmarks.rigs.callback_systems import Deployed, Fairbit, System
 from benchmarks.rigs.table import address_of, open_repeatable_table
 
 METHOD = """
@@ -30,10 +30,10 @@ class Roll:
         ]
 
 
-def measure_roll(kind: type[Fairbit | ScriptedPanel]) -> Roll:
+def measure_roll() -> Roll:
     """The second, since the first pays for slots that are then used again."""
     with open_repeatable_table() as bench:
-        system = kind(bench)
+        system = Fairbit(bench)
         # A base fee of 0 stays so in blocks that are nearly empty, and leaves the fixed tip.
         bench.net.rpc("anvil_setNextBlockBaseFeePerGas", "0x0")
         source = "fairbit/benchmarks/rigs/Dice.sol"

@@ -13,15 +13,17 @@ from fairbit.bindings.panel import PanelContract
 from fairbit.chain.rpc import Call
 from fairbit.deployment.create import add_panel
 from fairbit.deployment.panel_terms import choose_terms
+from fairbit.node.panel.upkeep import usual_stake
 from tests.rigs.broker import Broker
 from tests.rigs.testnet import ETHER, GWEI, Testnet
 
 COVER = ETHER
+CALLBACK_GAS = 200_000
 BLOCK_GAS = 30_000_000
 # What the panel's prices allow, and what anvil suggests to the nodes.
 TIP: int = GWEI
 USER = address_of("user")
-_REQUEST_GAS = 400_000
+_REQUEST_GAS = 450_000
 _LONGEST_WAIT = 120
 
 
@@ -47,17 +49,29 @@ class Members(Fleet):
         self.flags = ["--panel", *(part for broker in brokers for part in ("--bus", broker.url))]
         net.deploy(None, None, block_time)
         bench = Table(net)
-        addresses = [net.account(name).address for name in self.names]
+        addresses = [address_of(f"the member of {name}") for name in self.names]
         chosen = choose_terms(addresses, COVER, block_time, **terms)
         key = net.account("deployer").key
         net.deployment = add_panel(bench.chain, key, net.deployment, chosen)
         net.deployment.save(net.deployment_file)
         self.panel: PanelContract = net.contracts.panel
-        self.consumer = new_consumer(bench, self.panel)
+        for name, member in zip(self.names, addresses, strict=True):
+            operator = net.account(name).address
+            bench.send("set-up", member, self.panel.prepare("nameOperator", operator))
+            bench.send(
+                "set-up", member, self.panel.prepare("topUp", member, value=usual_stake(chosen))
+            )
+        self.bench = bench
+        self.consumer = new_consumer(bench, self.panel, CALLBACK_GAS)
         net.rpc("anvil_impersonateAccount", USER)
         net.rpc("anvil_setBalance", USER, hex(10**6 * ETHER))
         super().__init__(net, block_time)
         self.contract = self.panel
+
+    def start(self, name: str, urls: Sequence[str]) -> None:
+        member = self.panel.terms.members[self.names.index(name)]
+        flags = (*self.flags, "--member", member)
+        self.nodes[name] = self.net.start("node", *flags, account=name, url=",".join(urls))
 
     def seat(self) -> None:
         """Starts whoever is not running, and mines until all have joined."""
@@ -74,12 +88,12 @@ class Members(Fleet):
     def request(self, count: int) -> None:
         self.send([self.consumer.prepare("request")] * count)
 
-    def send(self, calls: Sequence[Call]) -> None:
+    def send(self, calls: Sequence[Call], sender: str = USER) -> None:
         """They tip less than the nodes, so that they are what waits when a block is full."""
         numbers = {"gas": _REQUEST_GAS, "maxPriorityFeePerGas": TIP // 2}
         numbers["maxFeePerGas"] = self.base_fee + TIP // 2  # anvil orders by this
         for call in calls:
-            message = {"from": USER, "to": call.to, "data": "0x" + call.data.hex()}
+            message = {"from": sender, "to": call.to, "data": "0x" + call.data.hex()}
             fields = {name: hex(n) for name, n in (numbers | {"value": call.value}).items()}
             self.net.rpc("eth_sendTransaction", message | fields)
 

@@ -10,6 +10,7 @@
 
 from ..interfaces import ICoordinator
 from ..service import accounts
+from ..service import callbacks
 from ..service import requests
 from ..service import subscriptions
 from . import errors
@@ -36,7 +37,7 @@ event SurchargeBurned:
 # A surcharge may be this many times the reserve, or whatever was sent with the request, or at a fixed
 # price whatever its caller allows.
 SURCHARGE_MULTIPLE: constant(uint256) = 4
-# With what a call keeps back and the work around it, this fills a transaction (EIP-7825).
+# For a callback with few words. With what calls keep back, it fills a transaction (EIP-7825).
 MAX_FIXED_PRICE_GAS: constant(uint256) = 16_000_000
 
 
@@ -136,9 +137,9 @@ def requestAtFixedPrice(
     """
     @notice Requests words for `fixedPrice`, on a subscription that the value sent funds. The caller
             gets `relayRandomWords(requestId, words)`, and must return true if they were taken.
-    @param most The most that the request may take from the subscription. It may be up to a ninth
-           short, of a price that has risen or of a surcharge. The request then counts as made at
-           the gas price that it does pay for.
+    @param most The most that the request may take from the subscription. It may lack up to a ninth
+           of the price's gas, after a rise in the gas price or beside a surcharge. The request
+           then counts as made at the gas price that it does pay for.
     @return The request's id.
     """
     account: uint256 = 0
@@ -275,7 +276,8 @@ def _draft(
     """
     if depth > requests.CONFIRMATIONS:
         requests.check_confirmations(depth, max(terms.fixed.confirmations, requests.CONFIRMATIONS))
-    most_gas: uint256 = requests.MAX_CALLBACK_GAS if flags == 0 else MAX_FIXED_PRICE_GAS
+    is_usual: bool = flags == 0 or words > callbacks.FEW_WORDS
+    most_gas: uint256 = requests.MAX_CALLBACK_GAS if is_usual else MAX_FIXED_PRICE_GAS
     if limit > most_gas:
         raw_revert(
             abi_encode(limit, most_gas, method_id=method_id("GasLimitTooBig(uint32,uint32)"))

@@ -107,20 +107,24 @@ def append(request: uint256) -> (uint256, uint256):
     if place >= gate >> LIMIT_AT:
         errors.require(gate >> LIMIT_AT != 0, "not taking requests without a quorum or its witness")
         errors.refuse("not taking requests until review(): a member's chain has ended")
-
-    entry: uint256 = request
+    # From here nothing branches, so that gas which was estimated for joining a round is enough to
+    # open one. `joins`, `opens` and each converted condition are 0 or 1.
     cover: uint256 = (request >> COVER_AT) & COVER
     rounds: uint256 = (q >> ROUNDS_AT) & COUNT
     size: uint256 = (q >> SIZE_AT) & SIZE
     room: uint256 = (q >> ROOM_AT) & COVER
-    since: uint256 = block.timestamp if rounds == 0 else (q >> SINCE_AT) & TIME
-    # Nobody may add cover to a round that can be seen to be stuck.
-    is_open: bool = rounds > 1 or (rounds == 1 and since == block.timestamp)
-    if not is_open or size == terms.MAX_ROUND or cover > room:
-        entry |= (gate & LINEUP) << LINEUP_AT
-        rounds = unsafe_add(rounds, 1)
-        size = 0
-        room = terms.fixed.cover
+    now_if_empty: uint256 = unsafe_mul(block.timestamp, convert(rounds == 0, uint256))
+    since: uint256 = max((q >> SINCE_AT) & TIME, now_if_empty)
+    # Nobody may add cover to a round that can be seen to be stuck. So the newest round takes
+    # requests only while it waits behind another, or in the second in which it came into play.
+    is_open: bool = unsafe_add(rounds, convert(since == block.timestamp, uint256)) > 1
+    joins: uint256 = convert(is_open, uint256) & convert(size < terms.MAX_ROUND, uint256)
+    joins &= convert(cover <= room, uint256)
+    opens: uint256 = joins ^ 1
+    rounds = unsafe_add(rounds, opens)
+    size = unsafe_mul(size, joins)
+    room = unsafe_mul(room, joins) | unsafe_mul(terms.fixed.cover, opens)
+    entry: uint256 = request | (unsafe_mul(gate & LINEUP, opens) << LINEUP_AT)
 
     slot: uint256 = unsafe_add(q >> HEAD_SLOT_AT, length) & COUNT
     # Written twice, so that an estimate counts a write even where the slot already has this value.

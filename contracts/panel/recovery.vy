@@ -36,8 +36,8 @@ uses: records
 uses: subscriptions
 
 MAX_BATCH: constant(uint256) = 64
-# Reaching past the buffers for 500 words.
-MEMORY_GAS: constant(uint256) = 7_000
+# Reaching past the buffers for 500 words, and for the annex's answer.
+MEMORY_GAS: constant(uint256) = 12_000
 # Masks an entry for the callback of a cancelled request.
 NO_WORDS: constant(uint256) = ~(queue.WORDS << queue.WORDS_AT)
 
@@ -52,7 +52,7 @@ def callBack(requestId: uint256) -> uint256:
     queue.require_unlocked()
     is_set_aside: bool = records.state_of(requestId) & records.SET_ASIDE != 0
     errors.require(is_set_aside, "callback is not set aside")
-    return self._call_back(requestId, self._transaction_gas() + MEMORY_GAS)
+    return self._call_back(requestId, self._annex_gas())
 
 
 @external
@@ -61,7 +61,7 @@ def callBackBatch(requestIds: DynArray[uint256, MAX_BATCH]) -> uint256:
     @notice The same for many. Those that are not set aside are skipped.
     """
     queue.require_unlocked()
-    fixed: uint256 = self._transaction_gas() + MEMORY_GAS
+    fixed: uint256 = self._annex_gas()
     bounty: uint256 = 0
     for id: uint256 in requestIds:
         if records.state_of(id) & records.SET_ASIDE != 0:
@@ -101,7 +101,7 @@ def requeue(requestId: uint256):
             were on its roster and did not forfeit are seated. A member or an operator is repaid,
             as far as the request's reserve allows.
     """
-    mark: uint256 = msg.gas + self._transaction_gas() + prices.rates.requestGas
+    mark: uint256 = msg.gas + self._transaction_gas(0) + prices.rates.requestGas
     r: records.Request = self._failed(requestId)
     errors.require(r.members & ~queue.gate == 0, "roster has changed")
     self._note_place(requestId, queue.append((r.entry & queue.REQUEST) | queue.REQUEUED)[0])
@@ -223,9 +223,18 @@ def _note_place(id: uint256, place: uint256):
 
 @internal
 @view
-def _transaction_gas() -> uint256:
+def _annex_gas() -> uint256:
     """
-    @dev What a call cannot measure: its transaction, the way here, and the member's earnings. A
-         caller with code gets none of it, since it could make many calls in one transaction.
+    @dev What a call in the annex cannot measure: its transaction, the way here, and the earnings.
     """
-    return prices.rates.baseGas + (prices.rates.secretGas << 1) if callbacks.is_direct_call() else 0
+    return self._transaction_gas(prices.rates.secretGas << 1) + MEMORY_GAS
+
+
+@internal
+@view
+def _transaction_gas(more: uint256) -> uint256:
+    """
+    @dev A transaction's own gas, with `more` that it pays only once. A caller with code gets
+         neither, since it could make many calls in one transaction.
+    """
+    return prices.rates.baseGas + more if callbacks.is_direct_call() else 0

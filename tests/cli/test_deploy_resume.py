@@ -1,15 +1,17 @@
 import json
 import signal
+from dataclasses import replace
 
 import pytest
 from eth_utils import keccak
 
 from fairbit import Deployment, FairbitError, deploy
+from fairbit.artifacts.releases import released
 from fairbit.bindings.draws import DrawsContract
 from fairbit.bindings.generator import GeneratorContract
 from fairbit.chain.rpc import Call, Chain
 from fairbit.chain.transport import HttpTransport
-from fairbit.deployment import journal
+from fairbit.deployment import create, journal
 from fairbit.deployment.create import Deployer
 from fairbit.deployment.file import journal_path
 from fairbit.deployment.plan import Order
@@ -234,7 +236,23 @@ def test_a_panel_that_is_being_added_leaves_the_file_as_it_was(net, interrupt):
     assert_whole(net, 5)
 
 
-@pytest.mark.parametrize("version", [1, 2, 3])
+def test_a_deployment_that_was_begun_with_the_first_panel_is_finished_with_it(
+    bare_net, interrupt, monkeypatch
+):
+    net, planned = bare_net, create.plan_order
+    with monkeypatch.context() as earlier:
+        earlier.setattr(create, "plan_order", lambda *a, **k: replace(planned(*a, **k), version=1))
+        interrupt(lands=False, after=5)
+        net.run("deploy", *FLAGS)
+    record = json.loads(journal_path(net.deployment_file).read_text())
+    assert (record["version"], record["code"]["panel"]) == (3, released()["panel"][0]["init"])
+
+    assert net.run("deploy", *FLAGS).code == 0
+    assert net.run("panel", "--json").json["version"] == 1
+    assert_whole(net, 8)
+
+
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_a_record_of_each_version_opens_whole(tmp_path, monkeypatch, version):
     sample = ROOT / f"tests/formats/deployment-unfinished-{version}.json"
     monkeypatch.setattr(journal, "_code", lambda plan: json.loads(sample.read_text())["code"])

@@ -1,5 +1,8 @@
 """`fairbit panel`, and the other commands with `--panel`."""
 
+import pytest
+
+from fairbit.bindings.panel_versions import CURRENT, FIRST
 from tests.rigs.hand_panel import STAKE, HandPanel
 from tests.rigs.testnet import ETHER
 
@@ -79,6 +82,11 @@ def test_a_stranger_moves_a_stuck_round_to_its_end_and_status_follows_it(bare_ne
     assert "must answer a demand by" in rig.status(first)["reason"]
     net.mine(at=deadline + 1)
     assert "missed the deadline" in rig.status(first)["reason"]
+    noticed = demand(net)
+    assert (noticed["did"], noticed["members"][2]["seating"]) == (["notice"], "seated")
+    assert "must answer the last notice by" in rig.status(first)["reason"]
+    assert noticed["queue"]["until"] == noticed["queue"]["last_notice_at"] + rig.panel.terms.grace
+    net.mine(at=noticed["queue"]["until"] + 1)
     settled = demand(net)
     assert settled["did"] == ["settle"]
     assert f"callback deliver --panel {first}" in settled["queue"]["reason"]
@@ -91,8 +99,8 @@ def test_a_stranger_moves_a_stuck_round_to_its_end_and_status_follows_it(bare_ne
     assert "still holds" in net.run("collect").out
 
 
-def test_a_member_that_stays_short_is_named_and_then_dropped(bare_net):
-    net, rig = bare_net, HandPanel(bare_net, seated=2)
+def test_on_the_first_version_a_member_that_stays_short_is_named_and_then_dropped(bare_net):
+    net, rig = bare_net, HandPanel(bare_net, seated=2, version=FIRST)
     rig.join(2, stake=rig.panel.terms.least_stake)
     id = rig.client.request()
     rig.post(0, 1)
@@ -140,8 +148,9 @@ def test_failed_requests_are_carried_renewed_or_cancelled(bare_net):
     assert listener.word(renewed) == rig.words(renewed, place=6)[0]
 
 
-def test_callbacks_that_fail_or_are_set_aside_are_made_by_hand(bare_net):
-    net, rig = bare_net, HandPanel(bare_net)
+@pytest.mark.parametrize("version", [FIRST, CURRENT], ids=["first", "current"])
+def test_callbacks_that_fail_or_are_set_aside_are_made_by_hand(bare_net, version):
+    net, rig = bare_net, HandPanel(bare_net, version=version)
     listener = rig.listener()
     heavy, refused = listener.request(gas=600_000), listener.request_wrapped()
     listener.refuse(True)
@@ -189,6 +198,4 @@ def test_a_subscription_lives_on_the_panel_and_ids_point_there(bare_net):
     assert "not both" in net.run("status", "--panel", "--draw", 1).error
     assert "leave out --witness" in net.run("status", "--panel", "--witness", owner, 1).error
 
-    listener.wallet.transact(rig.panel.prepare("setSubscriptionCover", int(id), 2 * ETHER))
-    assert run("show", id).json["quote"] is None
     assert 0 < ETHER - int(run("close", id).json["paid"]) < ETHER // 100

@@ -106,20 +106,28 @@ class Council:
                     later = (self._secret(member, epoch, k) for k in range(start, start + 8))
                     assert not any(secret in traffic for secret in later)
 
+    def operate(self, member, name, **policy):
+        """Starts a node with the key and the seed of that account, for the member's seat."""
+        seed, address = seed_of(self.net.account(name).key), self.accounts[member].address
+        return self._launch(name, name, Policy(panel=True, member=address, **policy), seed, True)
+
     def start(self, member, *, bus=True, account=None, seed=None, **policy):
         """A node with no memory. With `account`, a standby for the member."""
         own = self.accounts[member]
         policy = Policy(panel=True, standby_for=account and own.address, **policy)
-        node = build_node(
+        key = account or f"member {member}"
+        return self._launch(account or member, key, policy, seed or seed_of(own.key), bus)
+
+    def _launch(self, name, account, policy, seed, bus):
+        self.nodes[name] = build_node(
             Chain(ClockedTransport([self.proxy.url], self)),
             replace(self.net.deployment, coordinator=None),
-            self.net.account(account).key if account else own.key,
+            self.net.account(account).key,
             policy,
-            seed=seed or seed_of(own.key),
+            seed=seed,
             bus=self.bus if bus else None,
         )
-        self.nodes[account or member] = node
-        return node
+        return self.nodes[name]
 
     def state(self):
         return self.panel.snapshot()

@@ -2,6 +2,7 @@
 
 import pytest
 
+from fairbit.bindings.panel_versions import CURRENT, FIRST
 from fairbit.bindings.service import RoundStatus
 from fairbit.protocol import Status
 from fairbit.protocol.panel.members import Seating
@@ -122,11 +123,14 @@ def test_members_post_under_a_demand_while_a_cheat_delivers_in_pieces(hostile):
     hostile.assert_no_loss(0, 1)
 
 
-def test_an_opening_just_after_the_window_does_not_count(hostile):
+@pytest.mark.parametrize("version", [FIRST, CURRENT], ids=["first", "current"])
+def test_an_opening_just_after_the_cutoff_does_not_count(convene, version):
+    hostile = convene(honest=2, version=version)
     id = hostile.request(cover=ETHER)
     hostile.run_until(lambda: hostile.state().demanded_at, seconds=60)
+    hostile.run_until(lambda: hostile.state().cutoff, seconds=500)
     hostile.post(CHEAT)
-    hostile.mine(hostile.state().deadline + 1 - hostile.time)
+    hostile.mine(hostile.state().cutoff + 1 - hostile.time)
 
     assert hostile.answered(id) is RoundStatus.PENALTY
     assert hostile.state().seats[CHEAT].seating is Seating.FORFEITED
@@ -203,7 +207,8 @@ def test_a_leaver_serves_a_request_that_a_reorg_lands_on_its_old_roster(council)
     council.assert_no_loss(0)
 
 
-def test_a_member_that_stays_short_is_dropped_and_requests_are_taken_again(hostile):
+def test_on_the_first_version_a_member_that_stays_short_is_dropped(convene):
+    hostile = convene(honest=2, version=FIRST)
     spare = hostile.state().seats[CHEAT].stake - hostile.terms.least_stake
     hostile.call(CHEAT, "withdrawStake", spare, hostile.client)
     id = hostile.request()
