@@ -26,8 +26,6 @@ TARIFF = Tariff(0, 1)
 ACCEPTS, BURNS_ITS_GAS = "0x00", "0xfe"
 COVER = 256 * ETHER
 PREFILLED_SLOTS = 64
-# Opening a round takes a few instructions more than joining one.
-ESTIMATE_SLACK = 100
 # A callback that fails, and on the second version an owner that refuses its change.
 DEAREST = {"code": BURNS_ITS_GAS, "owners_code": BURNS_ITS_GAS}
 
@@ -308,7 +306,7 @@ def test_callbacks_that_were_set_aside_fit(unseated, count, words, gas):
 @on(MAX_MEMBERS, first=())
 def test_the_largest_callback_at_a_fixed_price_fits_in_one_transaction(unseated):
     bench = unseated.seat(0, 15)
-    bench.send(*bench.at_fixed_price(1, MAX_FIXED_PRICE_GAS))
+    bench.send(*bench.at_fixed_price(FEW_WORDS, MAX_FIXED_PRICE_GAS))
     assert bench.delivery_fits() < 200_000
     work = panel_gas.call_back_work(bench.contract.standing(1).entry)
     assert TARIFF.gas(work) <= MAX_TRANSACTION_GAS
@@ -327,7 +325,7 @@ def test_the_bounty_repays_a_delivery_with_a_thin_margin(bench, count, case):
     margin = bench.margin(bench.delivery())
     assert 2_500 * count <= margin <= 6_000 * count + 1_500 * len(posters)
     if case == "set aside":
-        assert -2_500 < bench.margin(bench.contract.prepare("callBack", 1)) <= 15_000
+        assert 0 < bench.margin(bench.contract.prepare("callBack", 1)) <= 17_000
         ids = list(range(2, count + 1))
         if ids:
             assert 0 < bench.margin(bench.contract.prepare("callBackBatch", ids)) <= 15_000 * count
@@ -349,7 +347,7 @@ def test_clearing_and_requeuing_are_repaid_with_a_thin_margin(bench):
     assert 0 <= bench.margin(bench.delivery()) <= 15_000
     before = bench.seat().now.seats[0].earnings
     used = bench.used(bench.members[0], bench.contract.prepare("requeue", 2))
-    assert 0 <= (bench.now.seats[0].earnings - before) // bench.rates.tip - used <= 20_000
+    assert 0 <= (bench.now.seats[0].earnings - before) // bench.rates.tip - used <= 15_000
 
 
 @on(4)
@@ -382,12 +380,12 @@ def test_gas_that_is_estimated_on_one_state_does_for_a_request_that_lands_in_ano
 
     def lands(gas):
         with bench.rolled_back():
-            used.append(int(bench.send(*request, gas + ESTIMATE_SLACK)["gasUsed"], 16))
+            used.append(int(bench.send(*request, gas)["gasUsed"], 16))
 
     bench.send(*request)
     bench.deliver()
     with bench.rolled_back():
-        bench.request()  # joining its round is the cheapest
+        bench.request()
         estimate = int(bench.net.rpc("eth_estimateGas", bench.message(*request)), 16)
         lands(estimate)
         bench.make_overdue()
@@ -397,4 +395,4 @@ def test_gas_that_is_estimated_on_one_state_does_for_a_request_that_lands_in_ano
         )  # as if so many had come
         lands(estimate)
     lands(estimate)
-    assert max(used) <= used[0] + ESTIMATE_SLACK
+    assert max(used) <= used[0]

@@ -218,10 +218,9 @@ COMMITMENTS = [
 ]
 
 QUEUE = [
-    in_panel(
-        "stuck round joined", "(rounds == 1 and since == block.timestamp)", "rounds == 1", "rosters"
-    ),
-    in_panel("257 in a round", "size == terms.MAX_ROUND or ", "", "limits"),
+    in_panel("stuck round joined", "since == block.timestamp", "since != 0", "rosters"),
+    in_panel("257 in a round", "size < terms.MAX_ROUND", "size <= terms.MAX_ROUND", "limits"),
+    in_panel("round over its cover", "cover <= room", "cover != 0", "rosters"),
     in_panel("chain outrun", "place >= gate >> LIMIT_AT", "place > gate >> LIMIT_AT", "links"),
     in_panel("clock not restarted", " | (block.timestamp << SINCE_AT)", "", "demands"),
     in_panel("delivery takes no lock", "    self.state |= LOCKED\n", "", "callbacks"),
@@ -312,7 +311,8 @@ INTAKE = [
         "if most < reserve:",
         "fixed_prices",
     ),
-    in_panel("any request may be huge", "if flags == 0 else", "if flags == 1 else", "limits"),
+    in_panel("any request may be huge", "flags == 0 or words", "words", "limits"),
+    in_panel("huge with many words", " or words > callbacks.FEW_WORDS", "", "fixed_prices"),
 ]
 
 PAYMENTS = [

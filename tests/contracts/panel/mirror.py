@@ -21,7 +21,7 @@ from tests.contracts.puppet import Puppet
 from tests.contracts.service import account_number
 
 CALLDATA_GAS = 16
-MEMORY_GAS = 7_000
+MEMORY_GAS = 12_000
 # What the puppet asks for from inside a callback.
 NESTED = Order(words=1, cover=0, callback_gas=0)
 EMPTY_ACCOUNT = "0x" + "77" * 20

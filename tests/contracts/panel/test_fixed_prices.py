@@ -4,7 +4,7 @@ import pytest
 
 from fairbit.amounts import ceil_div
 from fairbit.protocol.panel import refusals
-from fairbit.protocol.panel.terms import MAX_CALLBACK_GAS, MAX_FIXED_PRICE_GAS
+from fairbit.protocol.panel.terms import FEW_WORDS, MAX_CALLBACK_GAS, MAX_FIXED_PRICE_GAS
 from fairbit.protocol.words import request_words
 from tests.contracts import callees
 from tests.contracts.callees import callbacks
@@ -136,8 +136,10 @@ def test_a_callback_of_16_million_gas_is_made_in_one_transaction(evm, panel, rel
     most = MAX_FIXED_PRICE_GAS
     with refused_with("GasLimitTooBig(uint32,uint32)", most + 1, most):
         panel.request_at_fixed_price(sub, relay, gas=most + 1, most=0)
+    with refused_with("GasLimitTooBig(uint32,uint32)", most, MAX_CALLBACK_GAS):
+        panel.request_at_fixed_price(sub, relay, FEW_WORDS + 1, most, most=0)
     evm.set_code(relay, callees.BURNS_ITS_GAS)
-    id = panel.request_at_fixed_price(sub, relay, words=500, gas=most)
+    id = panel.request_at_fixed_price(sub, relay, words=FEW_WORDS, gas=most)
     assert panel.deliver(gas=300_000) == []
     panel.set_price(panel.price * 6 // 5)
     bounty = panel.contract.callBack(id, sender=panel.members[0], gas=2**24 - 22_000)

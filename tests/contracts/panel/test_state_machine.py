@@ -11,7 +11,14 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from fairbit.protocol import Status
 from fairbit.protocol.panel.members import Seating
-from fairbit.protocol.panel.terms import HEAVY_GAS, MAX_CALLBACK_GAS, MIN_LINKS, USUAL_ROUNDS, Order
+from fairbit.protocol.panel.terms import (
+    FEW_WORDS,
+    HEAVY_GAS,
+    MAX_CALLBACK_GAS,
+    MIN_LINKS,
+    USUAL_ROUNDS,
+    Order,
+)
 from tests.contracts import callees
 from tests.contracts.evm import ETHER
 from tests.contracts.panel.mirror import NESTED, Mirror
@@ -257,7 +264,8 @@ class PanelMachine(RuleBasedStateMachine):
         self.mirror.request_natively(consumer, owner, order, value, self._chance(0.6))
 
     def _at_fixed_price(self, consumer, order):
-        gas = MAX_CALLBACK_GAS + 1 if self._chance(0.1) else order.callback_gas
+        is_huge = order.words <= FEW_WORDS and self._chance(0.1)
+        gas = MAX_CALLBACK_GAS + 1 if is_huge else order.callback_gas
         price = self.panel.reserve(order.words, order.cover, gas, is_fixed_price=True).total
         most = price * self._pick(88, 89, 95, 100, 100, 130) // 100
         if len(self.mirror.rounds.queue) > USUAL_ROUNDS and self._chance(0.6):
