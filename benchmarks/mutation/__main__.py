@@ -22,7 +22,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.mutation.mutant import Mutant, Target
 from benchmarks.mutation.mutants import TARGETS
-from fairbit.artifacts.compiler import compiled_file, source_digest
+from fairbit.artifacts.compiler import compiled_file, source_digest, source_files
 
 ROOT = Path(__file__).parents[2]
 NOT_COPIED = shutil.ignore_patterns(".*", "__pycache__", "build", "dist", "node_modules")
@@ -93,7 +93,7 @@ def judge_mutant(copy: Path, target: Target, mutant: Mutant) -> tuple[Verdict, s
     if (count := source.count(mutant.original)) != 1:
         return Verdict.INVALID, f"its text occurs {count} times in {target.source}"
     others = PANEL_PARTS - {mutant.part} if mutant.part else set()
-    unchanged = [compiled_file(copy, name) for name in others]
+    unchanged = [compiled_file(copy, name) for name in others if path in source_files(copy, name)]
     path.write_text(source.replace(mutant.original, mutant.replacement))
     try:
         if mutant.caught_in:

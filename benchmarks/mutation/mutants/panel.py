@@ -224,7 +224,7 @@ QUEUE = [
     in_panel("chain outrun", "place >= gate >> LIMIT_AT", "place > gate >> LIMIT_AT", "links"),
     in_panel("clock not restarted", " | (block.timestamp << SINCE_AT)", "", "demands"),
     in_panel("delivery takes no lock", "    self.state |= LOCKED\n", "", "callbacks"),
-    in_panel("ring restarts in use", "& COUNT != 0 else", "& COUNT > 1 else", "rosters"),
+    in_panel("ring restarts in use", "& COUNT != 0 else", "& COUNT > 1 else", "callbacks"),
     in_panel("owners' slots not filled", "            self.owners[slot] = self\n", "", "change"),
     in_annex("change closes no round", "self.state &= ~(COVER << ROOM_AT)", "pass", "rosters"),
 ]
