@@ -56,6 +56,12 @@ def test_version_1_with_a_panel_opens_whole():
     )
 
 
+def test_version_1_with_a_member_opens_whole():
+    assert load_settings(FORMATS / "node-settings-1-operator.toml", {}, {}) == Settings(
+        policy=Policy(panel=True, member="0x" + "11" * 20)
+    )
+
+
 def test_version_1_with_a_payee_and_a_poll_opens_whole():
     assert load_settings(FORMATS / "node-settings-1-payee.toml", {}, {}) == Settings(
         policy=Policy(pay_to="0x5FbDB2315678afecb367f032d93F642f64180aa3", poll=0.25)

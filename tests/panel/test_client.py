@@ -66,6 +66,8 @@ def test_a_command_whose_request_fails_is_refunded_and_exits_with_3(bare_net):
         rig.pass_time(1000)
         wait_until(lambda: rig.panel.snapshot().demanded_at, "it has demanded")
         rig.pass_time(1000)
+        wait_until(lambda: rig.panel.snapshot().last_notice_at, "it has given the last notice")
+        rig.pass_time(1000)
         outcome = running.result()
     printed = outcome.json
     assert (outcome.code, printed["output"], printed["callback"]) == (3, None, "cancelled")
