@@ -54,7 +54,8 @@ def request(
 def request_for_sender(words: uint256, cover: uint256, callback_gas: uint256) -> uint256:
     """
     @dev The caller pays with its value, and owns the request. What is not reserved goes
-         back to it at once, and it takes the rest with the coordinator's `withdrawCredit`.
+         back to it at once. A panel sends the rest of its change after the callback. On the
+         coordinator that is credit, as damages are on both, which it takes with `withdrawCredit`.
     """
     return extcall IChange(coordinator.address).requestRandomness(
         words, cover, callback_gas, CONFIRMATIONS, msg.sender, True, value=msg.value

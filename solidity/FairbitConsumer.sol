@@ -64,7 +64,8 @@ abstract contract FairbitConsumer is IFairbitConsumer {
     }
 
     /// @dev The caller pays with its value, and owns the request. What is not reserved goes back
-    /// to it at once, and it takes the rest with the coordinator's `withdrawCredit`. This spends
+    /// to it at once. A panel sends the rest of its change after the callback. On the coordinator
+    /// that is credit, as damages are on both, which it takes with `withdrawCredit`. This spends
     /// `msg.value`, so call it only once in a call.
     function _requestForSender(uint256 numWords, uint256 cover, uint256 callbackGas)
         internal

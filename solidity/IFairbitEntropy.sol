@@ -40,8 +40,14 @@ interface IFairbitEntropy {
     /// @notice Posts the gas price that fees are based on, as every request does.
     function updateFee() external;
 
-    /// @notice Passes the service's callback on. Nobody else may call it.
+    /// @notice Passes the coordinator's callback on. Nobody else may call it.
     function rawFulfillRandomWords(uint256 requestId, uint256[] calldata randomWords) external;
+
+    /// @notice Passes a panel's callback on, and returns whether the consumer took it. Nobody else
+    /// may call it.
+    function relayRandomWords(uint256 requestId, uint256[] calldata randomWords)
+        external
+        returns (bool taken);
 
     /// @notice What `getFeeV2(gasLimit)` tells that consumer, with its cover and its settings.
     function feeOf(address consumer, uint32 gasLimit) external view returns (uint128);

@@ -41,6 +41,7 @@ interface IFairbitNative {
     event RequestRenewed(uint256 indexed requestId, uint256 round);
     event Withdrawn(uint256 indexed account, uint256 amount);
 
+    /// @notice Only the coordinator raises it. A panel's refusal is a text with the amount needed.
     error InsufficientBalance();
     error FailedToSendNative();
     error InvalidRequestConfirmations(uint16 have, uint16 min, uint16 max);
@@ -58,7 +59,8 @@ interface IFairbitNative {
     /// A caller that is its own owner may also spend its credit.
     /// @param returnChange Whether to send the owner, at once and with 2,300 gas, what the value
     /// leaves over the reserve, and if it signed the transaction, its earlier credit too. If it
-    /// refuses, that stays as its credit.
+    /// refuses, that stays as its credit. A panel also sends what the request leaves of its reserve,
+    /// after the callback, and does not count such a request as pending.
     function requestRandomness(
         uint256 numWords,
         uint256 cover,
@@ -108,11 +110,11 @@ interface IFairbitNative {
     /// @notice Pays out from the free balance of an account that the caller owns.
     function withdraw(uint256 account, uint256 amount, address recipient) external;
 
-    /// @notice Pays the caller all the change and damages of the native requests that it owned.
+    /// @notice Pays the caller the change and damages that its native requests left as credit.
     function withdrawCredit() external;
 
     /// @notice The most that a request can reserve, now or after the gas price has risen by an
-    /// eighth. What it does not spend is credited back.
+    /// eighth. What it does not spend comes back.
     function quote(uint256 numWords, uint256 cover, uint256 callbackGasLimit)
         external
         view

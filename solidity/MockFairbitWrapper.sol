@@ -16,6 +16,8 @@ contract MockFairbitWrapper is IFairbitWrapper {
         uint64 requestedAt;
     }
 
+    uint32 private constant MAX_CALLBACK_GAS = 2_500_000;
+
     /// @inheritdoc IFairbitWrapper
     uint256 public constant override overheadGas = 33_400;
 
@@ -46,13 +48,13 @@ contract MockFairbitWrapper is IFairbitWrapper {
         uint32 numWords,
         bytes calldata extraArgs
     ) external payable override returns (uint256 requestId) {
+        MockFairbitRules.checkExtraArgs(extraArgs);
         IFairbitSubscriptions.RandomWordsRequest memory req;
         req.subId = _subscription(msg.sender);
         req.requestConfirmations = requestConfirmations;
         req.callbackGasLimit = _grossGas(callbackGasLimit, numWords);
         req.numWords = numWords;
-        req.extraArgs = extraArgs;
-        requestId = _mock.requestRandomWords{value: msg.value}(req);
+        requestId = _request(req);
         lastRequestId = requestId;
         _jobs[requestId] = Job(msg.sender, callbackGasLimit, uint64(block.timestamp));
     }
@@ -62,13 +64,17 @@ contract MockFairbitWrapper is IFairbitWrapper {
         external
         override
     {
-        require(msg.sender == address(_mock), "wrapper: not the coordinator");
-        Job storage job = _job(requestId);
-        // Only a retry brings more than was asked for, and then the consumer may use it.
-        bool retried = gasleft() > _grossGas(job.callbackGasLimit, randomWords.length);
-        (bool success,) =
-            job.consumer.call{gas: retried ? gasleft() : job.callbackGasLimit}(msg.data);
-        require(success, "wrapper: callback failed");
+        require(_passOn(requestId, randomWords), "wrapper: callback failed");
+    }
+
+    /// @inheritdoc IFairbitWrapper
+    function relayRandomWords(uint256 requestId, uint256[] calldata randomWords)
+        external
+        override
+        returns (bool taken)
+    {
+        taken = _passOn(requestId, randomWords);
+        if (!taken) emit WrapperFulfillmentFailed(requestId, _jobs[requestId].consumer);
     }
 
     /// @inheritdoc IFairbitWrapper
@@ -129,8 +135,11 @@ contract MockFairbitWrapper is IFairbitWrapper {
         override
         returns (uint256)
     {
-        (uint256 free,, uint256 cover) = _mock.getAccount(subscriptionOf[msg.sender]);
-        uint256 price = _mock.quote(numWords, cover, _grossGas(callbackGasLimit, numWords));
+        uint256 subId = subscriptionOf[msg.sender];
+        uint256 gross = _grossGas(callbackGasLimit, numWords);
+        if (_mock.imitatesPanel()) return _mock.fixedPrice(subId, numWords, gross, 0);
+        (uint256 free,, uint256 cover) = _mock.getAccount(subId);
+        uint256 price = _mock.quote(numWords, cover, gross);
         return price > free ? price - free : 1;
     }
 
@@ -161,6 +170,17 @@ contract MockFairbitWrapper is IFairbitWrapper {
     }
 
     /// @inheritdoc IFairbitWrapper
+    function getConfig() external pure override returns (Config memory config) {
+        config.wrapperGasOverhead = uint32(overheadGas);
+        config.maxNumWords = type(uint8).max;
+    }
+
+    /// @inheritdoc IFairbitWrapper
+    function typeAndVersion() external pure override returns (string memory) {
+        return "FairbitWrapper 2.0.0";
+    }
+
+    /// @inheritdoc IFairbitWrapper
     function link() external view override returns (address) {
         return address(this);
     }
@@ -168,6 +188,26 @@ contract MockFairbitWrapper is IFairbitWrapper {
     /// @inheritdoc IFairbitWrapper
     function linkNativeFeed() external view override returns (address) {
         return address(this);
+    }
+
+    function _request(IFairbitSubscriptions.RandomWordsRequest memory req)
+        private
+        returns (uint256 requestId)
+    {
+        if (!_mock.imitatesPanel()) return _mock.requestRandomWords{value: msg.value}(req);
+        return _mock.requestAtFixedPrice{value: msg.value}(
+            req.subId, req.numWords, req.callbackGasLimit, req.requestConfirmations, msg.value
+        );
+    }
+
+    function _passOn(uint256 requestId, uint256[] calldata words) private returns (bool success) {
+        require(msg.sender == address(_mock), "wrapper: not the coordinator");
+        Job storage job = _job(requestId);
+        // Only a retry brings more than was asked for, and then the consumer may use it.
+        bool retried = gasleft() > _grossGas(job.callbackGasLimit, words.length);
+        // Both callbacks have the same arguments.
+        bytes memory data = bytes.concat(this.rawFulfillRandomWords.selector, msg.data[4:]);
+        (success,) = job.consumer.call{gas: retried ? gasleft() : job.callbackGasLimit}(data);
     }
 
     function _subscription(address consumer) private returns (uint256) {
@@ -186,9 +226,10 @@ contract MockFairbitWrapper is IFairbitWrapper {
         require(MockFairbitRules.speaksFor(consumer), "wrapper: not the consumer or its owner");
     }
 
-    /// @dev Capped so that the coordinator, not this conversion, refuses a huge limit.
     function _grossGas(uint256 callbackGasLimit, uint256 numWords) private pure returns (uint32) {
         uint256 gross = callbackGasLimit * 64 / 63 + overheadGas + 64 * numWords;
-        return gross > type(uint32).max ? type(uint32).max : uint32(gross);
+        if (gross <= MAX_CALLBACK_GAS) return uint32(gross);
+        uint32 shown = gross > type(uint32).max ? type(uint32).max : uint32(gross);
+        revert IFairbitNative.GasLimitTooBig(shown, MAX_CALLBACK_GAS);
     }
 }

@@ -39,6 +39,7 @@ import "./IFairbitWrapper.sol";
 // The part of Pyth's interface that Vyper cannot declare.
 interface EntropyRest {
     error InsufficientFee();
+    error MaxGasLimitExceeded();
 
     function requestV2(address provider, uint32 gasLimit) external payable returns (uint64);
     function requestV2(address provider, bytes32 userRandomNumber, uint32 gasLimit)

@@ -39,7 +39,7 @@ abstract contract MockFairbitAccounts is MockFairbitLedger {
     }
 
     function keepSubscriptionId(uint256 oldId, address consumer, uint256 subId) external {
-        require(MockFairbitRules.speaksFor(consumer), "coordinator: not the consumer or its owner");
+        _require(MockFairbitRules.speaksFor(consumer), "not the consumer or its owner");
         _requireConsumer(subId, consumer);
         _kept[oldId][consumer] = subId;
         emit SubscriptionIdKept(subId, oldId, consumer);
@@ -63,7 +63,7 @@ abstract contract MockFairbitAccounts is MockFairbitLedger {
     function setSubscriptionCover(uint256 subId, uint256 cover) external {
         _open(subId);
         _requireVoice(subId);
-        require(cover <= MAX_COVER, "coordinator: cover too large");
+        _checkCover(cover);
         _accounts[subId].cover = uint88(cover);
         emit SubscriptionCoverSet(subId, cover);
     }
@@ -140,7 +140,7 @@ abstract contract MockFairbitAccounts is MockFairbitLedger {
 
     function _requireOwner(uint256 account) private view {
         if (_isSubscription(account)) _owned(account);
-        else require(account == uint160(msg.sender), "coordinator: not the owner");
+        else _require(account == uint160(msg.sender), "not the owner");
     }
 
     function _isSubscription(uint256 account) internal pure returns (bool) {
@@ -162,8 +162,12 @@ abstract contract MockFairbitAccounts is MockFairbitLedger {
     }
 
     function _payOut(Account storage account, uint256 amount, address recipient) private {
-        _debit(account, amount);
-        require(recipient != address(0), "coordinator: recipient is zero");
+        if (account.free < amount) {
+            if (_isPanel()) _refuseWith("balance too low, wei free", account.free);
+            revert IFairbitNative.InsufficientBalance();
+        }
+        account.free -= amount;
+        _require(recipient != address(0), "recipient is zero");
         if (amount == 0) return;
         (bool accepted,) = recipient.call{value: amount}("");
         if (!accepted) revert IFairbitNative.FailedToSendNative();

@@ -27,6 +27,11 @@ abstract contract MockFairbitLedger {
         bool renewed;
         // A panel keeps only the status of a success whose callback took the words.
         bool forgotten;
+        // On a panel: its change is sent after the callback, and it is not counted as pending.
+        bool returnsChange;
+        bool hasFixedPrice;
+        // How much less than a fixed price it paid.
+        uint256 shortfall;
         // Damages of a round with no output, which are credited when the request moves on.
         uint256 owed;
         uint256 damages;
@@ -59,10 +64,10 @@ abstract contract MockFairbitLedger {
 
     uint256 internal constant MAX_COVER = 2 ** 88 - 1;
     uint256 internal constant MAX_FUNDS = 2 ** 96 - 1;
-    // `rates().openingGas` of a coordinator and of a panel that were deployed under Prague.
+    uint32 internal constant MAX_CALLBACK_GAS = 2_500_000;
+    // `rates().openingGas` of a coordinator that was deployed under Prague.
     uint256 private constant OPENING_GAS = 273_100;
-    uint256 private constant PANEL_OPENING_GAS = 140_500;
-    // They do a little more before they check it.
+    // It does a little more before it checks that.
     uint256 private constant GAS_MARGIN = 12_000;
 
     uint64 internal _roundCount;
@@ -81,11 +86,15 @@ abstract contract MockFairbitLedger {
     /// @dev Gives a request a round of its own, and reserves its price.
     function _enter(Entry storage entry) internal {
         Account storage account = _accounts[entry.account];
-        uint256 price = _price(entry.callbackGasLimit);
+        uint256 price = _reserve(entry);
         entry.paidInLink = account.free < price && account.link >= price;
-        if (entry.paidInLink) account.link -= price;
-        else _debit(account, price);
-        account.pending++;
+        if (entry.paidInLink) {
+            account.link -= price;
+        } else {
+            _requireEnough(account.free, price);
+            account.free -= price;
+        }
+        if (!entry.returnsChange) account.pending++;
         account.requests++;
         entry.round = ++_roundCount;
         entry.since = uint40(block.timestamp);
@@ -94,23 +103,55 @@ abstract contract MockFairbitLedger {
 
     function _fund(uint256 account, uint256 amount) internal {
         _accounts[account].free += amount;
-        require(_accounts[account].free <= MAX_FUNDS, "coordinator: balance too large");
+        _requireAtMost(_accounts[account].free, MAX_FUNDS, "balance too large");
     }
 
-    function _debit(Account storage account, uint256 amount) internal {
-        if (account.free < amount) revert IFairbitNative.InsufficientBalance();
-        account.free -= amount;
+    /// @dev Sends some of an owner's credit with 2,300 gas. It stays if the owner refuses it, and
+    /// on a panel also if the owner's account is empty.
+    function _offer(address owner, uint256 amount) internal {
+        if (amount == 0 || (_isPanel() && owner.codehash == 0)) return;
+        if (payable(owner).send(amount)) _accounts[uint160(owner)].free -= amount;
+    }
+
+    function _requireEnough(uint256 available, uint256 price) internal view {
+        if (available >= price) return;
+        if (_isPanel()) _refuseWith("too little for the request's reserve, wei needed", price);
+        revert IFairbitNative.InsufficientBalance();
     }
 
     function _requireOpeningGas() internal view {
-        uint256 least = (_isPanel() ? PANEL_OPENING_GAS : OPENING_GAS) + GAS_MARGIN;
-        bool enough = gasleft() >= least || (_isPanel() && _locked);
-        require(enough, "coordinator: too little gas");
+        _require(_isPanel() || gasleft() >= OPENING_GAS + GAS_MARGIN, "too little gas");
+    }
+
+    function _checkCover(uint256 cover) internal view {
+        _requireAtMost(cover, _isPanel() ? _panelCover : MAX_COVER, "cover too large");
+    }
+
+    function _requireAtMost(uint256 amount, uint256 most, bytes memory reason) private view {
+        if (amount <= most) return;
+        if (_isPanel()) _refuseWith(bytes.concat(reason, ", most wei"), most);
+        _require(false, reason);
+    }
+
+    /// @dev Refuses in the name of the contract that is imitated.
+    function _require(bool condition, bytes memory reason) internal view {
+        if (condition) return;
+        revert(string(bytes.concat(bytes(_isPanel() ? "panel: " : "coordinator: "), reason)));
+    }
+
+    /// @dev Refuses as a panel does, with the amount in decimal after the reason.
+    function _refuseWith(bytes memory reason, uint256 amount) internal view {
+        bytes memory digits;
+        do {
+            digits = bytes.concat(bytes1(uint8(48 + amount % 10)), digits);
+            amount /= 10;
+        } while (amount != 0);
+        _require(false, bytes.concat(reason, ": ", digits));
     }
 
     function _existing(uint256 requestId) internal view returns (Entry storage entry) {
         entry = _entries[requestId];
-        require(entry.consumer != address(0), "coordinator: unknown request");
+        _require(entry.consumer != address(0), "unknown request");
     }
 
     function _words(Entry storage entry) internal view returns (uint256[] memory words) {
@@ -142,6 +183,11 @@ abstract contract MockFairbitLedger {
 
     function _isPanel() internal view returns (bool) {
         return _panelCover != 0;
+    }
+
+    function _reserve(Entry storage entry) internal view returns (uint256) {
+        uint256 price = _price(entry.callbackGasLimit);
+        return entry.hasFixedPrice ? price - entry.shortfall : price;
     }
 
     function _price(uint256 callbackGasLimit) internal pure returns (uint256) {

@@ -4,16 +4,16 @@ pragma solidity ^0.8.4;
 import {IFairbitNative} from "../IFairbitNative.sol";
 import {IFairbitSubscriptions} from "../IFairbitSubscriptions.sol";
 import {MockFairbitLedger} from "./MockFairbitLedger.sol";
+import {MockFairbitRules} from "./MockFairbitRules.sol";
 
 /// @title A mock's requests and views
 abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, MockFairbitLedger {
     uint32 private constant MAX_WORDS = 500;
     uint16 private constant MAX_CONFIRMATIONS = 200;
-    uint32 private constant MAX_CALLBACK_GAS = 2_500_000;
+    uint32 private constant MAX_FIXED_PRICE_GAS = 16_000_000;
     uint16 private constant CONFIRMATIONS = 3;
     uint256 private constant IDS_A_ROUND = 1000;
     uint256 private constant MAX_PAGE = 1000;
-    bytes4 private constant EXTRA_ARGS_TAG = 0x92fd1338;
 
     /// @notice The id of the newest request.
     uint256 public lastRequestId;
@@ -55,18 +55,38 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
     {
         uint256 subId = _meant(req.subId);
         _requireConsumer(subId, msg.sender);
-        bytes memory extra = req.extraArgs;
-        if (extra.length != 0 && (extra.length < 36 || _tag(extra) != EXTRA_ARGS_TAG)) {
-            revert InvalidExtraArgsTag();
-        }
+        MockFairbitRules.checkExtraArgs(req.extraArgs);
         _fund(subId, msg.value);
-        requestId = _request(
-            subId,
-            req.numWords,
-            _accounts[subId].cover,
-            req.callbackGasLimit,
-            req.requestConfirmations
-        );
+        requestId = _draftSubscribed(subId, req, MAX_CALLBACK_GAS);
+        _enter(_entries[requestId]);
+        _announce(requestId, req);
+    }
+
+    /// @notice A panel's request at a fixed price, which the coordinator does not have. The caller
+    /// gets `relayRandomWords(requestId, words)`, and must return true if they were taken.
+    /// @param most The most that the request may take. It may be up to a ninth under the price.
+    function requestAtFixedPrice(
+        uint256 subId,
+        uint32 numWords,
+        uint32 callbackGasLimit,
+        uint16 confirmations,
+        uint256 most
+    ) external payable returns (uint256 requestId) {
+        if (!_isPanel()) _refuseUnknownCall();
+        RandomWordsRequest memory req;
+        req.requestConfirmations = confirmations;
+        req.callbackGasLimit = callbackGasLimit;
+        req.numWords = numWords;
+        subId = _meant(subId);
+        _requireConsumer(subId, msg.sender);
+        _fund(subId, msg.value);
+        requestId = _draftSubscribed(subId, req, MAX_FIXED_PRICE_GAS);
+        uint256 price = _price(callbackGasLimit);
+        _requireEnough(most, price - price / 9);
+        Entry storage entry = _entries[requestId];
+        entry.hasFixedPrice = true;
+        entry.shortfall = price - _min(price, most);
+        _enter(entry);
         _announce(requestId, req);
     }
 
@@ -97,15 +117,8 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
         uint256 callbackGasLimit,
         uint256 confirmations,
         address owner
-    ) public payable override returns (uint256 requestId) {
-        require(owner != address(0), "coordinator: owner is zero");
-        _fund(uint160(owner), msg.value);
-        if (_routes[owner][msg.sender][0] == 0) _routes[owner][msg.sender] = [1, 1, 1];
-        requestId = _request(uint160(owner), numWords, cover, callbackGasLimit, confirmations);
-        if (owner != msg.sender && msg.value < _price(callbackGasLimit)) {
-            revert InsufficientBalance();
-        }
-        emit RandomnessRequested(requestId, msg.sender, owner);
+    ) public payable override returns (uint256) {
+        return requestRandomness(numWords, cover, callbackGasLimit, confirmations, owner, false);
     }
 
     /// @inheritdoc IFairbitNative
@@ -116,13 +129,20 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
         uint256 confirmations,
         address owner,
         bool returnChange
-    ) external payable override returns (uint256 requestId) {
-        requestId = requestRandomness(numWords, cover, callbackGasLimit, confirmations, owner);
-        uint256 change = msg.value - _min(msg.value, _price(callbackGasLimit));
-        uint256 free = _accounts[uint160(owner)].free;
-        if (owner == tx.origin && msg.value >= _price(callbackGasLimit)) change = free;
-        if (returnChange && change != 0 && payable(owner).send(change)) {
-            _accounts[uint160(owner)].free -= change;
+    ) public payable override returns (uint256 requestId) {
+        _require(owner != address(0), "owner is zero");
+        _fund(uint160(owner), msg.value);
+        _route(returnChange && _isPanel() ? address(0) : owner);
+        _checkConfirmations(confirmations);
+        _checkLimits(numWords, cover, callbackGasLimit, MAX_CALLBACK_GAS);
+        requestId = _draft(uint160(owner), numWords, cover, callbackGasLimit);
+        _entries[requestId].returnsChange = returnChange && _isPanel();
+        uint256 price = _price(callbackGasLimit);
+        if (owner != msg.sender) _requireEnough(msg.value, price);
+        _enter(_entries[requestId]);
+        emit RandomnessRequested(requestId, msg.sender, owner);
+        if (returnChange && msg.value >= price) {
+            _offer(owner, owner == tx.origin ? _accounts[uint160(owner)].free : msg.value - price);
         }
     }
 
@@ -133,7 +153,18 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
         override
         returns (uint256)
     {
-        _checkLimits(numWords, cover, callbackGasLimit);
+        _checkLimits(numWords, cover, callbackGasLimit, MAX_CALLBACK_GAS);
+        return _price(callbackGasLimit);
+    }
+
+    /// @notice What `requestAtFixedPrice` takes. The coordinator does not have it.
+    function fixedPrice(uint256, uint256 numWords, uint256 callbackGasLimit, uint256)
+        external
+        view
+        returns (uint256)
+    {
+        if (!_isPanel()) _refuseUnknownCall();
+        _checkLimits(numWords, 0, callbackGasLimit, MAX_FIXED_PRICE_GAS);
         return _price(callbackGasLimit);
     }
 
@@ -190,8 +221,8 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
     /// @inheritdoc IFairbitNative
     function getWords(uint256 requestId) external view override returns (uint256[] memory) {
         Entry storage entry = _existing(requestId);
-        require(entry.delivered, "coordinator: request has no words");
-        require(!entry.forgotten, "panel: words are only in the logs");
+        _require(entry.delivered, "request has no words");
+        _require(!entry.forgotten, "words are only in the logs");
         return _words(entry);
     }
 
@@ -265,19 +296,33 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
         return subscription.owner != address(0) && subscription.allows[consumer];
     }
 
-    function _refuseUnknownCall() internal pure {
-        revert("coordinator: no such function, and LINK is not taken");
+    function _refuseUnknownCall() internal view {
+        _require(_isPanel(), "no such function, and LINK is not taken");
+        _require(
+            false, "no such function. Use VRF 2.5, not VRF V2, and pay in the native coin, not LINK"
+        );
     }
 
-    function _request(
-        uint256 account,
-        uint256 numWords,
-        uint256 cover,
-        uint256 callbackGasLimit,
-        uint256 confirmations
-    ) private returns (uint256 requestId) {
-        _checkConfirmations(confirmations);
-        _checkLimits(numWords, cover, callbackGasLimit);
+    /// @param owner Zero where a panel returns change, since it then stores nothing for an owner.
+    function _route(address owner) private {
+        if (_routes[owner][msg.sender][0] == 0) _routes[owner][msg.sender] = [1, 1, 1];
+    }
+
+    function _draftSubscribed(uint256 subId, RandomWordsRequest memory req, uint32 mostGas)
+        private
+        returns (uint256 requestId)
+    {
+        uint256 cover = _accounts[subId].cover;
+        _checkConfirmations(req.requestConfirmations);
+        _checkLimits(req.numWords, cover, req.callbackGasLimit, mostGas);
+        return _draft(subId, req.numWords, cover, req.callbackGasLimit);
+    }
+
+    /// @dev Stores what is asked for under a new id. `_enter` must follow.
+    function _draft(uint256 account, uint256 numWords, uint256 cover, uint256 callbackGasLimit)
+        private
+        returns (uint256 requestId)
+    {
         _requireOpeningGas();
         requestId = _roundCount + 1;
         if (!_countsFromOne && !_isPanel()) requestId = requestId * IDS_A_ROUND + 1;
@@ -288,10 +333,9 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
         entry.numWords = uint16(numWords);
         entry.callbackGasLimit = uint32(callbackGasLimit);
         entry.cover = uint88(cover);
-        _enter(entry);
     }
 
-    function _announce(uint256 requestId, RandomWordsRequest calldata req) private {
+    function _announce(uint256 requestId, RandomWordsRequest memory req) private {
         emit RandomWordsRequested(
             req.keyHash,
             requestId,
@@ -300,7 +344,7 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
             req.requestConfirmations,
             req.callbackGasLimit,
             req.numWords,
-            abi.encodeWithSelector(EXTRA_ARGS_TAG, true),
+            abi.encodeWithSelector(MockFairbitRules.EXTRA_ARGS_TAG, true),
             msg.sender
         );
     }
@@ -310,16 +354,13 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
         if (asked > most) revert InvalidRequestConfirmations(uint16(asked), 0, most);
     }
 
-    function _checkLimits(uint256 numWords, uint256 cover, uint256 callbackGasLimit) private view {
-        if (callbackGasLimit > MAX_CALLBACK_GAS) {
-            revert GasLimitTooBig(uint32(callbackGasLimit), MAX_CALLBACK_GAS);
-        }
+    function _checkLimits(uint256 numWords, uint256 cover, uint256 gas, uint32 mostGas)
+        private
+        view
+    {
+        if (gas > mostGas) revert GasLimitTooBig(uint32(gas), mostGas);
         if (numWords > MAX_WORDS) revert NumWordsTooBig(uint32(numWords), MAX_WORDS);
-        require(cover <= (_isPanel() ? _panelCover : MAX_COVER), "coordinator: cover too large");
-    }
-
-    function _tag(bytes memory extra) private pure returns (bytes4) {
-        return bytes4(abi.decode(extra, (bytes32)));
+        _checkCover(cover);
     }
 
     function _min(uint256 a, uint256 b) private pure returns (uint256) {

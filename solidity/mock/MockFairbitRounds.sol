@@ -13,6 +13,7 @@ contract MockFairbitRounds is MockFairbitAccounts {
     uint256 private constant FEW_WORDS = 32;
     bytes4 private constant SUBSCRIBED =
         bytes4(keccak256("rawFulfillRandomWords(uint256,uint256[])"));
+    bytes4 private constant RELAYED = bytes4(keccak256("relayRandomWords(uint256,uint256[])"));
     // Has code only in Foundry's tests and scripts, where every caller is a contract.
     address private constant CHEATCODES = 0x7109709ECfa91a80626fF3989D68f67F5b1DD12D;
 
@@ -86,7 +87,8 @@ contract MockFairbitRounds is MockFairbitAccounts {
 
     function carryRequestOver(uint256 requestId) external locking {
         Entry storage entry = _existing(requestId);
-        require(entry.status == FAILURE && !entry.cancelled, "coordinator: nothing to carry over");
+        if (_isPanel()) _requireFailed(entry);
+        _require(entry.status == FAILURE && !entry.cancelled, "nothing to carry over");
         entry.status = PENDING;
         if (_isPanel()) {
             entry.round = ++_roundCount;
@@ -95,26 +97,23 @@ contract MockFairbitRounds is MockFairbitAccounts {
     }
 
     function retry(uint256 requestId) external locking {
-        Entry storage entry = _existing(requestId);
-        require(entry.callbackFailed, "coordinator: callback has not failed");
+        Entry storage entry = _isPanel() ? _entries[requestId] : _existing(requestId);
+        _require(entry.callbackFailed, "callback has not failed");
         entry.callbackFailed = false;
         _requireGas(entry.callbackGasLimit);
-        (bool success,) = entry.consumer.call(_callback(requestId));
-        require(success, "coordinator: callback failed");
+        _require(_call(entry, _callback(requestId), gasleft()), "callback failed");
         if (!entry.cancelled) _logFulfilled(requestId, 0, true);
     }
 
-    function renew(uint256 requestId) external payable {
-        // Unlike the rest, it calls nobody, and a lock would waive a panel's check of the gas.
-        _lock();
-        _locked = false;
+    function renew(uint256 requestId) external payable locking {
         Entry storage entry = _leave(requestId, false);
         if (entry.status == VOID) {
-            require(entry.voidRenewals++ < MAX_VOID_RENEWALS, "coordinator: void too often");
+            _require(entry.voidRenewals++ < MAX_VOID_RENEWALS, "void too often");
         }
         if (!_isPanel()) entry.withheld = false;
         _fund(entry.account, msg.value);
         _requireOpeningGas();
+        if (entry.hasFixedPrice) entry.shortfall = 0;
         _enter(entry);
         _noteRenewal(requestId);
     }
@@ -129,6 +128,7 @@ contract MockFairbitRounds is MockFairbitAccounts {
     }
 
     function _lock() private {
+        if (_isPanel()) _require(!_locked, "inside a callback");
         require(!_locked, "mock: not allowed inside a callback");
         _locked = true;
     }
@@ -153,25 +153,33 @@ contract MockFairbitRounds is MockFairbitAccounts {
         entry.delivered = true;
         entry.seed = seed;
         entry.forgotten = _isPanel() && !entry.withheld && !entry.renewed
-            && entry.callbackGasLimit != 0 && entry.numWords <= FEW_WORDS;
+            && entry.callbackGasLimit != 0 && entry.callbackGasLimit <= MAX_CALLBACK_GAS
+            && entry.numWords <= FEW_WORDS;
         _payDamages(requestId);
         success = _callBack(requestId);
         if (!success) {
-            require(_mayRecordFailure(), "coordinator: callback failed under a contract");
+            _require(_mayRecordFailure(), "callback failed under a contract");
             entry.forgotten = false;
         }
-        _logFulfilled(requestId, _release(entry), success);
+        uint256 spent = _release(entry);
+        if (entry.returnsChange) _offer(address(uint160(entry.account)), _reserve(entry) - spent);
+        _logFulfilled(requestId, spent, success);
     }
 
     function _leave(uint256 requestId, bool anyoneMay) private returns (Entry storage entry) {
+        if (_isPanel()) _requireFailed(_entries[requestId]);
         entry = _existing(requestId);
-        require(!entry.cancelled, "coordinator: already cancelled");
-        require(!_isPanel() || entry.status == FAILURE, "panel: request has not failed");
+        _require(!entry.cancelled, "already cancelled");
         if (!anyoneMay) _requireVoice(entry.account);
-        require(entry.status != PENDING, "coordinator: round is not final");
-        require(!entry.delivered, "coordinator: round has an output");
+        _require(entry.status != PENDING, "round is not final");
+        _require(!entry.delivered, "round has an output");
         _payDamages(requestId);
         _release(entry);
+    }
+
+    function _requireFailed(Entry storage entry) private view {
+        _require(!entry.cancelled, "already cancelled");
+        _require(entry.status == FAILURE, "request has not failed");
     }
 
     function _noteRenewal(uint256 requestId) private {
@@ -191,11 +199,13 @@ contract MockFairbitRounds is MockFairbitAccounts {
 
     function _release(Entry storage entry) private returns (uint256 spent) {
         Account storage account = _accounts[entry.account];
-        uint256 reserved = _price(entry.callbackGasLimit);
-        spent = entry.status == FAILURE ? 0 : reserved / 2;
+        uint256 reserved = _reserve(entry);
+        if (entry.status != FAILURE) spent = reserved / 2;
+        // A panel repays the member that clears a failed request.
+        else if (_isPanel()) spent = reserved / 8;
         if (entry.paidInLink) account.link += reserved - spent;
         else account.free += reserved - spent;
-        account.pending--;
+        if (!entry.returnsChange) account.pending--;
     }
 
     function _callBack(uint256 requestId) private returns (bool success) {
@@ -204,8 +214,15 @@ contract MockFairbitRounds is MockFairbitAccounts {
         if (limit == 0) return true;
         bytes memory data = _callback(requestId);
         _requireGas(limit);
-        (success,) = entry.consumer.call{gas: limit}(data);
+        success = _call(entry, data, limit);
         entry.callbackFailed = !success;
+    }
+
+    /// @dev A consumer at a fixed price must also answer that the words were taken.
+    function _call(Entry storage entry, bytes memory data, uint256 gas) private returns (bool) {
+        (bool success, bytes memory answer) = entry.consumer.call{gas: gas}(data);
+        if (!success || !entry.hasFixedPrice) return success;
+        return answer.length >= 32 && abi.decode(answer, (uint256)) == 1;
     }
 
     function _logFulfilled(uint256 requestId, uint256 spent, bool success) private {
@@ -220,7 +237,8 @@ contract MockFairbitRounds is MockFairbitAccounts {
         uint256[] memory words;
         if (!entry.cancelled) words = _words(entry);
         if (_isSubscription(entry.account)) {
-            return abi.encodeWithSelector(SUBSCRIBED, requestId, words);
+            bytes4 selector = entry.hasFixedPrice ? RELAYED : SUBSCRIBED;
+            return abi.encodeWithSelector(selector, requestId, words);
         }
         return abi.encodeWithSelector(
             IFairbitConsumer.fulfillRandomness.selector,
@@ -243,7 +261,10 @@ contract MockFairbitRounds is MockFairbitAccounts {
 
     /// @dev Or a gas estimate would settle on a limit that starves the callback.
     function _requireGas(uint256 limit) private view {
-        require(gasleft() > limit + limit / 63 + 50_000, "coordinator: too little gas");
+        uint256 needed = limit + limit / 63 + 50_000;
+        if (gasleft() > needed) return;
+        if (_isPanel()) _refuseWith("too little gas, gas needed", needed);
+        _require(false, "too little gas");
     }
 
     function _isAbandoned(Entry storage entry) private view returns (bool) {

@@ -24,7 +24,7 @@ abstract contract MockFairbitService is MockFairbitRequests {
 
     // Not payable, or an address would need `payable(...)` to be converted to a mock.
     fallback() external {
-        require(!MockFairbitRules.isV2CoordinatorCall(), "coordinator: VRF V2 call, use VRF 2.5");
+        _require(_isPanel() || !MockFairbitRules.isV2CoordinatorCall(), "VRF V2 call, use VRF 2.5");
         _refuseUnknownCall();
     }
 
