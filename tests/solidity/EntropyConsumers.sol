@@ -109,3 +109,34 @@ contract Minter is IEntropyConsumer {
         return address(ENTROPY);
     }
 }
+
+/// @notice Notes how its request is shown at the end of its callback, which may request again.
+contract Watcher is IEntropyConsumer {
+    IEntropyV2 private immutable ENTROPY;
+    mapping(uint64 => uint8) public statusOf;
+    uint256 private again;
+    bool private paused;
+
+    constructor(address entropy) {
+        ENTROPY = IEntropyV2(entropy);
+    }
+
+    function pause(bool paused_) external {
+        paused = paused_;
+    }
+
+    function watch(bytes32 contribution, uint256 again_) public payable returns (uint64) {
+        again = again_;
+        return ENTROPY.requestV2{value: ENTROPY.getFeeV2()}(address(ENTROPY), contribution, 0);
+    }
+
+    function entropyCallback(uint64 sequence, address provider, bytes32) internal override {
+        require(!paused, "paused");
+        if (again > 0) watch(0, again - 1);
+        statusOf[sequence] = ENTROPY.getRequestV2(provider, sequence).callbackStatus;
+    }
+
+    function getEntropy() internal view override returns (address) {
+        return address(ENTROPY);
+    }
+}

@@ -1,7 +1,13 @@
+import json
+import re
+
 from eth_utils import event_abi_to_log_topic
 
 from fairbit.artifacts.loader import load_artifact
 from tests.rigs.entropy import built
+from tests.rigs.solidity import PACKAGES
+from tests.rigs.testnet import ROOT
+from tests.solidity.stand import signature
 from tests.solidity.test_interfaces import functions, named
 
 # Vyper cannot overload a name, so its ABI lacks these. `tests/contracts/entropy` calls them.
@@ -29,5 +35,13 @@ def test_the_adapter_is_pyths_interface_and_its_own_additions():
 
 def test_each_event_is_one_of_pyths():
     ours, theirs = events(load_artifact("entropy").abi), events(built()["IEntropy"].abi)
-    assert len(ours) == 4
+    assert len(ours) == 5
     assert ours == {topic: theirs[topic] for topic in ours}
+
+
+def test_each_error_is_one_of_pyths():
+    path = PACKAGES["@pythnetwork/"] / "entropy-sdk-solidity/abis/EntropyErrors.json"
+    source = (ROOT / "contracts/entropy.vy").read_text()
+    ours = set(re.findall(r'raw_revert\(method_id\("(.+?)"', source))
+    assert ours == {"InsufficientFee()", "MaxGasLimitExceeded()"}
+    assert ours <= set(map(signature, json.loads(path.read_text())))

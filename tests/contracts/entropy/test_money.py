@@ -2,6 +2,7 @@
 
 import pytest
 
+from fairbit.amounts import ceil_div
 from tests.contracts.evm import ETHER, refused, refused_with
 
 MONTH = 30 * 86400
@@ -25,8 +26,8 @@ def test_anyones_reading_of_the_fee_holds_through_blocks_and_credit(evm, service
     assert 0 < info.sequenceNumber < info.endSequenceNumber
     evm.base_fee = 0  # as geth shows it to a view
     assert pyth.getFee(pyth.address) == fee
-    for round, eighths in enumerate((9, 7), 1):
-        evm.base_fee = real * eighths // 8
+    for round, sixteenths in enumerate((18, 15), 1):
+        evm.base_fee = real * sixteenths // 16
         id = flipper.flip(value=fee)
         finish(service, round, withheld=round - 1)
         assert flipper.numberOf(id) != NOTHING
@@ -47,13 +48,23 @@ def test_the_fee_rises_in_steps_and_falls_only_when_posted(evm, adapter, pyth, r
     raffle.enter(NOTHING, value=high)
     assert seen_by_geth() >= high
 
-    evm.base_fee = evm.base_fee * 2 // 3
-    adapter.updateFee()
-    assert pyth.getFeeV2() >= high
     evm.base_fee = usual
     assert pyth.getFeeV2() >= high
     adapter.updateFee()
     assert pyth.getFeeV2() == low
+
+
+@pytest.mark.parametrize(
+    ("either", "percent"), [("coordinator", 50), ("panel", 72)], indirect=["either"]
+)
+def test_the_fee_falls_once_gas_is_under_a_part_of_the_posted_price(evm, adapter, pyth, percent):
+    posted, fee = (evm.base_fee + adapter.tip()) * 5 // 4 + 1, pyth.getFeeV2()
+    evm.base_fee = ceil_div(posted * percent, 100) - adapter.tip()
+    adapter.updateFee()
+    assert pyth.getFeeV2() == fee
+    evm.base_fee -= 1
+    adapter.updateFee()
+    assert pyth.getFeeV2() < fee
 
 
 def test_a_short_fee_is_refused_and_reaches_no_credit(service, adapter, raffle):
@@ -92,8 +103,8 @@ def test_an_owner_sets_the_default_gas_and_each_setting_keeps_the_other(adapter,
     assert flipper.fee() < pyth.getFeeV2(55_000)
     flipper.flip(value=flipper.fee())
     assert pyth.events()[0].args["gasLimit"] == 60_000
-    with refused_with("GasLimitTooBig(uint32,uint32)", 3_081_083, 2_500_000):
-        adapter.setGasLimit(flipper.address, 3_000_000)
+    with refused_with("MaxGasLimitExceeded()"):
+        adapter.setGasLimit(flipper.address, 16_000_000)
     adapter.setGasLimit(flipper.address, 0)
     assert adapter.settingsOf(flipper.address) == (450_000, False)
 

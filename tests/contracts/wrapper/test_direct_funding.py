@@ -1,13 +1,16 @@
 """Chainlink's direct funding, through the wrapper of a coordinator and of a panel."""
 
+import json
+
 import pytest
 
 from fairbit.artifacts.loader import load_artifact
 from fairbit.bindings.rates import WRAPPING
 from fairbit.protocol.words import request_words
 from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, REVERTS, answering, callbacks, needing
-from tests.contracts.evm import ETHER, refused, refused_with, selector
+from tests.contracts.evm import ETHER, Contract, RevertedError, event, refused, refused_with, selector
 from tests.contracts.service import CALLBACK_GAS, TARIFF
+from tests.rigs.solidity import PACKAGES
 
 MONTH = 30 * 86400
 STRANGER = "wrapper: not the consumer or its owner"
@@ -31,6 +34,11 @@ def owner(evm):
 @pytest.fixture
 def consumer(service, owner):
     return service.consumer(answering(owner))
+
+
+def as_chainlinks(wrapper):
+    path = PACKAGES["@chainlink/contracts/"] / "abi/v0.8/vrf/VRFV2PlusWrapper.abi.json"
+    return Contract(wrapper.evm, wrapper.address, json.loads(path.read_text()))
 
 
 def price(wrapper, consumer, gas=CALLBACK_GAS, words=1):
@@ -60,10 +68,12 @@ def test_the_consumer_gets_its_words_and_exactly_its_gas(service, wrapper, consu
 
 def test_only_the_coordinator_gives_words(wrapper, consumer):
     id = request(wrapper, consumer)
-    with refused("wrapper: not the coordinator"):
-        wrapper.rawFulfillRandomWords(id, [7], sender=consumer)
+    for callback in (wrapper.rawFulfillRandomWords, wrapper.relayRandomWords):
+        with refused("wrapper: not the coordinator"):
+            callback(id, [7], sender=consumer)
 
 
+@pytest.mark.parametrize("either", ["coordinator"], indirect=True)
 def test_what_is_unspent_comes_off_that_consumers_next_price(evm, service, wrapper, consumer):
     full = price(wrapper, consumer)
     request(wrapper, consumer)
@@ -76,6 +86,7 @@ def test_what_is_unspent_comes_off_that_consumers_next_price(evm, service, wrapp
     assert evm.balance(wrapper.address) == 0
 
 
+@pytest.mark.parametrize("either", ["coordinator"], indirect=True)
 def test_damages_bring_the_next_price_down_to_one_wei_and_no_further(service, wrapper, consumer):
     request(wrapper, consumer)
     service.play(1, withheld=1)
@@ -91,6 +102,7 @@ def test_an_estimate_is_the_price_at_another_base_fee(evm, wrapper, consumer):
     assert price(wrapper, consumer) == estimate
 
 
+@pytest.mark.parametrize("either", ["coordinator"], indirect=True)
 def test_an_underpaid_request_fails_at_once_and_spends_no_others_credit(service, wrapper, consumer):
     wrapper.requestRandomWordsInNative(CALLBACK_GAS, 3, 1, b"", sender=consumer, value=ETHER)
     with refused_with("InsufficientBalance()"):
@@ -102,12 +114,26 @@ def test_the_coordinators_limits_hold(wrapper):
         wrapper.requestRandomWordsInNative(CALLBACK_GAS, 3, 501, b"", value=ETHER)
     with refused_with("GasLimitTooBig(uint32,uint32)", 2**32 - 1, 2_500_000):
         wrapper.requestRandomWordsInNative(2**32 - 1, 3, 1, b"", value=ETHER)
+    with refused_with("GasLimitTooBig(uint32,uint32)", 3_081_083, 2_500_000):
+        wrapper.calculateRequestPriceNative(3_000_000, 1)
+    with refused_with("InvalidExtraArgsTag()"):
+        wrapper.requestRandomWordsInNative(CALLBACK_GAS, 3, 1, bytes(36), value=ETHER)
+
+
+def test_chainlinks_own_abi_reads_the_settings_and_the_name(evm, wrapper):
+    theirs = as_chainlinks(wrapper)
+    assert theirs.getConfig() == (0, 0, 0, 0, wrapper.overheadGas(), 0, 0, 0, 0, 0, bytes(32), 255)
+    (config,) = (item for item in theirs.abi if item.get("name") == "getConfig")
+    assert wrapper.getConfig()._fields == tuple(field["name"] for field in config["outputs"])
+    assert theirs.typeAndVersion() == "FairbitWrapper 2.0.0"
 
 
 def test_credit_goes_to_the_consumer_or_where_its_owner_says(
     evm, service, wrapper, consumer, owner
 ):
     request(wrapper, consumer)
+    service.play(1)
+    service.deliver(1)
     amount, before, to = credit(service, wrapper, consumer), evm.profit(consumer), evm.new_account()
     with refused(STRANGER):
         wrapper.refund(consumer, to, sender=to)
@@ -225,8 +251,15 @@ def test_a_failed_callback_is_recorded_and_retried_with_more_gas(evm, service, w
     id = request(wrapper, consumer)
     service.play(1)
     _, first = service.deliver(1)
+    # On the coordinator a failure must revert, and so it leaves no log.
+    failure = event("WrapperFulfillmentFailed", requestId=id, consumer=consumer)
+    assert as_chainlinks(wrapper).events() == ([failure] if service.first_id(1) == 1 else [])
+    assert [log["success"] for log in service.logged("RandomWordsFulfilled")] == [False]
     assert service.coordinator.getRequest(id).callbackFailed
+    with pytest.raises(RevertedError, match=r": callback failed$"):
+        service.coordinator.retry(id, gas=900_000)
     service.coordinator.retry(id, gas=1_300_000)
+    assert wrapper.events() == []
     _, second = callbacks(evm)
     assert (second.words, second.succeeded) == (first.words, True)
 
