@@ -1,6 +1,7 @@
 """Consumers on Chainlink's own bases, driven and read through its own ABIs."""
 
 import json
+import re
 
 import pytest
 
@@ -158,8 +159,12 @@ def test_a_bad_request_raises_chainlinks_error(stand, sub):
     empty = sub.emits("SubscriptionCreated", sub.calls.createSubscription())[0]
     assert sub.refusal(sub.asking(id=empty)) == ("InvalidConsumer", empty, sub.consumer.address)
     stand.send(sub.calls.addConsumer(empty, sub.consumer.address))
+    unfunded = sub.refusal(sub.asking(id=empty))
+    if stand.on_panel:
+        assert unfunded.startswith("panel: too little for the request's reserve, wei needed: ")
+    else:
+        assert unfunded == ("InsufficientBalance",)
     for terms, error in (
-        ({"id": empty}, ("InsufficientBalance",)),
         ({"id": 7}, ("InvalidSubscription",)),
         ({"words": 501}, ("NumWordsTooBig", 501, 500)),
         ({"gas": 2_500_001}, ("GasLimitTooBig", 2_500_001, 2_500_000)),
@@ -205,7 +210,7 @@ def test_calls_that_need_link_fail_with_a_reason(stand, sub, wrapper, direct):
         token.functions.balanceOf(direct.address),
         token.functions.transferAndCall(sub.vrf.address, 1, b""),
     ):
-        assert "LINK is not taken" in stand.refusal(call)
+        assert re.search("LINK is not taken|not LINK", stand.refusal(call))
 
 
 @pytest.mark.parametrize(
@@ -221,12 +226,13 @@ def test_direct_funding_is_called_back(stand, wrapper, direct, words, gas, extra
     assert heard == [{"id": id, "words": request_words(OUTPUT, id, words)}]
 
 
-def test_direct_fundings_change_comes_off_its_next_price(stand, wrapper, direct):
+def test_direct_fundings_change_comes_off_its_next_price_except_on_a_panel(stand, wrapper, direct):
     id, paid = ask(stand, direct)
     (done,) = events(stand.coordinator, "RandomWordsFulfilled", stand.answer(id))
     price = wrapper.functions.estimateRequestPriceNative(100_000, 1, 10**10)
     discount = price.call({"from": STRANGER}) - price.call({"from": direct.address})
-    assert discount == paid - done["payment"] > 0
+    assert paid > done["payment"]
+    assert discount == (0 if stand.on_panel else paid - done["payment"])
 
 
 def test_a_direct_consumers_owner_sets_its_cover_and_takes_its_damages(stand, wrapper, direct):

@@ -58,7 +58,8 @@ def test_a_consumer_that_knows_a_request_by_its_payment_is_answered_in_credit(st
     assert heard(direct, stand.answer(first[0], withholds=[CHEAT])) == first
     stand.recover()
     later = asked(direct, stand.send(direct.functions.request(2)))
-    assert [direct.functions.paid(id).call() for id in later] == [1, 1]
+    paid = [direct.functions.paid(id).call() for id in later]
+    assert paid[0] == paid[1] > 1 if stand.on_panel else paid == [1, 1]
     assert heard(direct, stand.answer(later[0])) == later
 
 
@@ -111,23 +112,27 @@ def test_a_contract_closes_its_subscription_after_a_failed_round(stand, name, ca
     assert stand.net.balance(OWNER) - before >= ETHER
 
 
-def test_a_player_pays_only_the_charge_after_one_call(stand):
+def test_a_player_pays_only_the_charge_and_on_a_panel_collects_nothing(stand):
     dice = stand.deploy(habit("PlayerPays"), stand.coordinator.address)
     before = stand.net.balance(PLAYER)
     roll = stand.send(dice.functions.request(), PLAYER, ETHER)
     assert stand.coordinator.functions.getAccount(int(PLAYER, 16)).call()[0] == 0
     (done,) = events(stand.coordinator, "RandomWordsFulfilled", stand.answer(*asked(dice, roll)))
-    collected = stand.send(stand.coordinator.functions.withdrawCredit(), PLAYER)
-    assert before - stand.net.balance(PLAYER) == done["payment"] + fees(roll) + fees(collected)
+    gas = fees(roll)
+    if not stand.on_panel:
+        gas += fees(stand.send(stand.coordinator.functions.withdrawCredit(), PLAYER))
+    assert before - stand.net.balance(PLAYER) == done["payment"] + gas
 
 
 def test_each_call_that_only_vrf_v2_has_is_told_so(stand):
     chain = Chain.connect(stand.net.url)
-    for contract, name, interfaces in (
-        (stand.coordinator, "coordinator", ["VRFCoordinatorV2Interface"]),
-        (stand.wrapper, "wrapper", ["VRFCoordinatorV2Interface", "VRFV2WrapperInterface"]),
+    told = "VRF V2 call, use VRF 2.5"
+    by_service = "panel: .* Use VRF 2.5, not VRF V2" if stand.on_panel else f"coordinator: {told}"
+    for contract, reason, interfaces in (
+        (stand.coordinator, by_service, ["VRFCoordinatorV2Interface"]),
+        (stand.wrapper, f"wrapper: {told}", ["VRFCoordinatorV2Interface", "VRFV2WrapperInterface"]),
     ):
         for item in (item for each in interfaces for item in habit(each).abi):
             if item["name"] not in ("createSubscription", "lastRequestId"):  # 2.5 has these too
-                with pytest.raises(Reverted, match=f"{name}: VRF V2 call, use VRF 2.5"):
+                with pytest.raises(Reverted, match=reason):
                     chain.call(Call(contract.address, function_abi_to_4byte_selector(item)))

@@ -12,12 +12,12 @@ from web3.exceptions import ContractCustomError, ContractLogicError
 
 from fairbit.protocol.words import request_words
 from tests.rigs.testnet import ETHER, ROOT
-from tests.solidity.stand import OUTPUT, OWNER, PLAYER, STRANGER, built
+from tests.solidity.stand import OUTPUT, OWNER, PLAYER, STRANGER, built, events
 from tests.solidity.world import COVER, GAS, DirectWorld, SubscribedWorld, World
 
 SUCCESS, PENALTY, FAILURE = 1, 2, 3
 LISTEN, REVERT, BURN_GAS, REQUEST_AGAIN = range(4)
-NOBODY = "0x" + "00" * 20
+NOBODY, UNUSED = "0x" + "00" * 20, "0x" + "77" * 20
 SERVICES = ("coordinator", "panel")
 STORIES = []
 
@@ -28,6 +28,12 @@ def story(world, on=SERVICES):
         return play
 
     return listed
+
+
+def assert_refunded(w, funds):
+    """After a failure, which costs nothing but the bounty of the panel's member who cleared it."""
+    spent = 100 * ETHER - funds
+    assert 0 < spent < ETHER // 100 if w.stand.on_panel else spent == 0
 
 
 @story(World)
@@ -64,7 +70,7 @@ def failure_then_cancel(w):
     w.refused(w.calls.cancel(w.id), STRANGER)
     w.do("cancel", w.id)
     assert w.heard == [(w.id, FAILURE, [], damages)]
-    assert w.credit() + w.stand.net.balance(w.consumer.address) == 100 * ETHER + damages
+    assert_refunded(w, w.credit() + w.stand.net.balance(w.consumer.address) - damages)
     w.refused(w.consumer.functions.cancel(w.id))
     w.refused(w.consumer.functions.renew(w.id))
 
@@ -168,17 +174,22 @@ def refusals(w):
         w.consumer.functions.requestUnpaid(PLAYER),
         w.consumer.functions.collect(NOBODY),
         w.calls.getRequest(7),
+        w.calls.retry(7),
+        w.calls.renew(7),
+        w.calls.cancel(7),
         w.calls.getWords(w.id),
         w.calls.withdraw(int(PLAYER, 16), 1, OWNER),
         w.calls.withdraw(int(OWNER, 16), 1, OWNER),
     ):
         w.refused(call)
     w.refused(w.calls.cancel(w.id), PLAYER)
+    w.stand.net.rpc("anvil_setBalance", OWNER, hex(2**97))
+    w.refused(w.calls.requestRandomness(1, 0, 0), value=2**96)
     forged = w.consumer.functions.fulfillRandomness(w.id, SUCCESS, [1], 0)
     assert w.refused(forged) == ("NotTheCoordinator", OWNER)
 
 
-@story(World)
+@story(World, on=["coordinator"])
 def change_and_credit(w):
     price = w.calls.quote(1, COVER, 0, 10**10).call()
     before = w.stand.net.balance(PLAYER)
@@ -194,13 +205,41 @@ def change_and_credit(w):
     assert w.credit() >= ETHER
 
 
+@story(World, on=["panel"])
+def change_after_the_callback(w):
+    # The consumer takes no ether, and nothing is sent to an empty account.
+    for id, owner in enumerate((PLAYER, w.consumer.address, UNUSED), 1):
+        before = w.stand.net.balance(owner)
+        w.send(w.calls.requestRandomness(1, COVER, 0, 3, owner, True), value=ETHER)
+        assert w.calls.getAccount(int(owner, 16)).call()[1] == 0
+        (done,) = events(w.service, "RandomWordsFulfilled", w.stand.answer(id))
+        change = ETHER - done["payment"]
+        sent, credit = w.stand.net.balance(owner) - before, w.credit(owner)
+        assert (sent, credit) == ((change, 0) if owner == PLAYER else (0, change))
+
+
+@story(World, on=["panel"])
+def damages_of_a_request_that_returns_change(w):
+    asking = w.calls.requestRandomness(1, COVER, 0, 3, PLAYER, True)
+    w.send(asking, value=ETHER)
+    damages = w.fail(withheld=True)
+    w.send(w.calls.renew(w.id), PLAYER)
+    assert w.calls.getAccount(int(PLAYER, 16)).call()[1] == 0
+    before = w.stand.net.balance(PLAYER)
+    w.succeed()
+    assert w.stand.net.balance(PLAYER) > before
+    assert damages - ETHER // 100 < w.credit(PLAYER) < damages
+    w.send(asking, PLAYER, ETHER)
+    assert w.credit(PLAYER) == 0
+
+
 @story(World)
 def failed_callback_under_a_contract(w):
     w.request()
     w.do("adopt", REVERT)
     delivery = w.stand.delivery(w.id)
     reason = w.refused(delivery, sender=w.consumer.address)
-    assert reason == "coordinator: callback failed under a contract"
+    assert reason.endswith(": callback failed under a contract")
     w.stand.send(delivery, STRANGER)
     assert w.calls.getRequest(w.id).call().callbackFailed
 
@@ -237,7 +276,30 @@ def subscribed_failure(w):
     assert w.refused(w.calls.cancel(w.id), STRANGER) == ("MustBeSubOwner", OWNER)
     w.send(w.calls.cancel(w.id))
     assert w.heard == []
-    assert w.credit() == 100 * ETHER + damages
+    assert_refunded(w, w.credit() - damages)
+
+
+@story(SubscribedWorld)
+def subscribed_refusals(w):
+    too_large = COVER + 1 if w.stand.on_panel else 2**88
+    w.refused(w.calls.setSubscriptionCover(w.account, too_large))
+    w.refused(w.calls.withdraw(w.account, 101 * ETHER, OWNER))
+    w.send(w.calls.withdraw(w.account, 100 * ETHER, OWNER))
+    w.refused(w.as_consumer(w.asking()))
+
+
+@story(SubscribedWorld)
+def request_at_a_fixed_price(w):
+    calls = w.stand.at(w.service.address, built()["IFairbitPanel"].abi).functions
+    w.send(w.calls.addConsumer(w.account, OWNER))
+    w.refused(calls.fixedPrice(w.account, 1, 16_000_001, 0))
+    w.refused(calls.requestAtFixedPrice(w.account, 1, 16_000_001, 3, ETHER))
+    w.refused(calls.requestAtFixedPrice(w.account, 1, GAS, 3, 1))
+    if w.stand.on_panel:
+        w.send(calls.requestAtFixedPrice(w.account, 1, 2_500_001, 3, ETHER))
+        w.succeed()
+        # An account with no code does not answer that it took the words.
+        assert w.calls.getRequest(w.id).call().callbackFailed
 
 
 @story(SubscribedWorld)
@@ -298,7 +360,50 @@ def direct_failure(w):
     w.fail()
     w.wait(days=31)
     w.send(w.wrapper.cancel(w.id), STRANGER)
-    assert w.wrapper.calculateRequestPriceNative(100_000, 1).call({"from": consumer}) == 1
+    price = w.wrapper.calculateRequestPriceNative(100_000, 1).call({"from": consumer})
+    assert (price > 1) == w.stand.on_panel
+
+
+@story(DirectWorld, on=["panel"])
+def direct_price(w):
+    w.hold_the_base_fee()
+    price = w.price()
+    w.request()
+    w.penalize()
+    credit = w.credit()
+    assert w.price() == price < credit
+    asking, consumer = w.wrapper.requestRandomWordsInNative(GAS, 3, 2, b""), w.consumer.address
+    w.stand.recover()
+    cause, _, least = w.refused(asking, consumer, price * 7 // 8).rpartition(": ")
+    assert cause == "panel: too little for the request's reserve, wei needed"
+    assert int(least) == pytest.approx(price * 8 // 9, rel=0.05)
+    w.refused(asking, consumer, int(least) - 1)
+    w.send(asking, consumer, int(least))
+    assert w.credit() == credit
+
+
+@story(DirectWorld)
+def direct_callback_that_fails(w):
+    w.request(gas=1000)
+    w.succeed()
+    assert any(seen[0] == "WrapperFulfillmentFailed" for seen in w.record) == w.stand.on_panel
+    w.send(w.calls.retry(w.id), STRANGER)
+    assert w.heard == [(w.id, request_words(OUTPUT, w.id, 2))]
+
+
+@story(DirectWorld)
+def direct_terms(w):
+    w.see(w.wrapper.typeAndVersion().call(), *w.wrapper.getConfig().call())
+    for call in (
+        w.wrapper.calculateRequestPriceNative(2_430_000, 1),
+        w.wrapper.calculateRequestPriceNative(GAS, 501),
+        w.wrapper.requestRandomWordsInNative(2_430_000, 3, 1, b""),
+        w.wrapper.requestRandomWordsInNative(GAS, 201, 1, b""),
+        w.wrapper.requestRandomWordsInNative(GAS, 3, 1, bytes(36)),
+        w.wrapper.requestRandomWordsInNative(GAS, 3, 1, b""),
+        w.wrapper.relayRandomWords(w.id, [1, 2]),
+    ):
+        w.refused(call)
 
 
 @pytest.mark.parametrize(("stand", "world", "play"), STORIES, indirect=["stand"])
@@ -328,7 +433,8 @@ def test_a_request_needs_at_least_the_gas_on_the_mock_that_it_really_needs(stand
         return [call.estimate_gas({"from": OWNER}) for call in calls]
 
     for real, mocked in zip(least_gas(world(stand)), least_gas(world(mock)), strict=True):
-        assert real <= mocked <= real * 1.15
+        # A panel reuses its slots, where the mock fills new ones.
+        assert real <= mocked <= real * (2.6 if stand.on_panel else 1.15)
 
 
 @pytest.mark.parametrize("stand", SERVICES, indirect=True)

@@ -1,5 +1,7 @@
 """A consumer on a stand, with a record of all that can be seen of the two but prices."""
 
+import re
+
 from eth_utils import event_abi_to_log_topic
 
 from tests.rigs.testnet import ETHER
@@ -12,6 +14,7 @@ GAS = 600_000
 _PRICED = {"payment", "price", "amount", "oldNativeBalance", "newNativeBalance", "amountNative"}
 # The real contracts log it only before logs of their rounds, which the mock has none of.
 _UNSHARED = {"RequestAccepted"}
+_PRICED_REFUSAL = re.compile(r"((?<=wei needed)|(?<=wei free)): \d+$")
 
 
 class World:
@@ -29,7 +32,7 @@ class World:
         self.heard = []
         self._events = {
             (contract.address, event_abi_to_log_topic(entry)): contract.events[entry["name"]]
-            for contract in (self.service, self.consumer)
+            for contract in (self.service, self.consumer, stand.wrapper)
             for entry in contract.abi
             if entry["type"] == "event" and entry["name"] not in _UNSHARED
         }
@@ -63,6 +66,11 @@ class World:
     def carry_over(self):
         self.send(self.stand.carrying(self.id), STRANGER)
 
+    def hold_the_base_fee(self):
+        """At 0, where it then stays, so that a price is the same in every block."""
+        self.stand.net.rpc("anvil_setNextBlockBaseFeePerGas", "0x0")
+        self.stand.net.mine()
+
     def wait(self, days):
         self.stand.net.mine(at=self.stand.net.now() + days * 86400)
 
@@ -84,11 +92,11 @@ class World:
 
     def refused(self, call, sender=OWNER, value=0):
         reason = self.stand.refusal(call, self.consumer.abi + self.service.abi, sender, value)
-        self.see(*([reason] if isinstance(reason, str) else reason))
+        self.see(*([_PRICED_REFUSAL.sub("", reason)] if isinstance(reason, str) else reason))
         return reason
 
-    def credit(self):
-        return self.calls.getAccount(self.account).call()[0]
+    def credit(self, owner=None):
+        return self.calls.getAccount(int(owner, 16) if owner else self.account).call()[0]
 
 
 class SubscribedWorld(World):
@@ -140,8 +148,12 @@ class DirectWorld(World):
         artifact = built()["DirectConsumer"]
         return self.stand.deploy(artifact, self.stand.wrapper.address, value=100 * ETHER)
 
-    def request(self):
-        self.do("request", GAS, 2, b"")
+    def request(self, gas=GAS):
+        self.do("request", gas, 2, b"")
+
+    def price(self):
+        """At a base fee of 0, which `hold_the_base_fee` gives to a transaction."""
+        return self.wrapper.estimateRequestPriceNative(GAS, 2, 0).call({"from": self.consumer.address})
 
     def see(self, *values):
         super().see(*("wrapper" if v == self.stand.wrapper.address else v for v in values))

@@ -102,7 +102,7 @@ def test_an_owner_sets_the_default_gas_and_each_setting_keeps_the_other(adapter,
     adapter.setSpendsCredit(flipper.address, False)
     assert flipper.fee() < pyth.getFeeV2(55_000)
     flipper.flip(value=flipper.fee())
-    assert pyth.events()[0].args["gasLimit"] == 60_000
+    assert pyth.events()[-1].args["gasLimit"] == 60_000
     with refused_with("MaxGasLimitExceeded()"):
         adapter.setGasLimit(flipper.address, 16_000_000)
     adapter.setGasLimit(flipper.address, 0)
