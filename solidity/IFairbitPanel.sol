@@ -151,8 +151,8 @@ interface IFairbitPanel is IFairbitNative, IFairbitSubscriptions {
     /// and the Entropy adapter use it. The caller gets `relayRandomWords(requestId, words)`, and
     /// must return true if they were taken.
     /// @param callbackGasLimit At most 16,000,000. Over 2,500,000, the callback is set aside.
-    /// @param most The most that the request may take from the subscription. It may be up to a
-    /// ninth short. The request then counts as made at the gas price that it does pay for.
+    /// @param most The most that the request may take from the subscription. It may fall short by
+    /// a ninth of the price's gas. The request then counts as made at the gas price that it pays for.
     function requestAtFixedPrice(
         uint256 subId,
         uint32 numWords,

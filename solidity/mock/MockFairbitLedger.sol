@@ -30,8 +30,6 @@ abstract contract MockFairbitLedger {
         // On a panel: its change is sent after the callback, and it is not counted as pending.
         bool returnsChange;
         bool hasFixedPrice;
-        // How much less than a fixed price it paid.
-        uint256 shortfall;
         // Damages of a round with no output, which are credited when the request moves on.
         uint256 owed;
         uint256 damages;
@@ -86,7 +84,7 @@ abstract contract MockFairbitLedger {
     /// @dev Gives a request a round of its own, and reserves its price.
     function _enter(Entry storage entry) internal {
         Account storage account = _accounts[entry.account];
-        uint256 price = _reserve(entry);
+        uint256 price = _price(entry.callbackGasLimit);
         entry.paidInLink = account.free < price && account.link >= price;
         if (entry.paidInLink) {
             account.link -= price;
@@ -183,11 +181,6 @@ abstract contract MockFairbitLedger {
 
     function _isPanel() internal view returns (bool) {
         return _panelCover != 0;
-    }
-
-    function _reserve(Entry storage entry) internal view returns (uint256) {
-        uint256 price = _price(entry.callbackGasLimit);
-        return entry.hasFixedPrice ? price - entry.shortfall : price;
     }
 
     function _price(uint256 callbackGasLimit) internal pure returns (uint256) {

@@ -64,7 +64,8 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
 
     /// @notice A panel's request at a fixed price, which the coordinator does not have. The caller
     /// gets `relayRandomWords(requestId, words)`, and must return true if they were taken.
-    /// @param most The most that the request may take. It may be up to a ninth under the price.
+    /// @param most The most that the request may take. A real panel lets it be a little short,
+    /// for a rise in the gas price. Prices never move here, so it must reach the price.
     function requestAtFixedPrice(
         uint256 subId,
         uint32 numWords,
@@ -81,12 +82,9 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
         _requireConsumer(subId, msg.sender);
         _fund(subId, msg.value);
         requestId = _draftSubscribed(subId, req, MAX_FIXED_PRICE_GAS);
-        uint256 price = _price(callbackGasLimit);
-        _requireEnough(most, price - price / 9);
-        Entry storage entry = _entries[requestId];
-        entry.hasFixedPrice = true;
-        entry.shortfall = price - _min(price, most);
-        _enter(entry);
+        _requireEnough(most, _price(callbackGasLimit));
+        _entries[requestId].hasFixedPrice = true;
+        _enter(_entries[requestId]);
         _announce(requestId, req);
     }
 

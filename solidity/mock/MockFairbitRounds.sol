@@ -113,7 +113,6 @@ contract MockFairbitRounds is MockFairbitAccounts {
         if (!_isPanel()) entry.withheld = false;
         _fund(entry.account, msg.value);
         _requireOpeningGas();
-        if (entry.hasFixedPrice) entry.shortfall = 0;
         _enter(entry);
         _noteRenewal(requestId);
     }
@@ -162,7 +161,9 @@ contract MockFairbitRounds is MockFairbitAccounts {
             entry.forgotten = false;
         }
         uint256 spent = _release(entry);
-        if (entry.returnsChange) _offer(address(uint160(entry.account)), _reserve(entry) - spent);
+        if (entry.returnsChange) {
+            _offer(address(uint160(entry.account)), _price(entry.callbackGasLimit) - spent);
+        }
         _logFulfilled(requestId, spent, success);
     }
 
@@ -199,7 +200,7 @@ contract MockFairbitRounds is MockFairbitAccounts {
 
     function _release(Entry storage entry) private returns (uint256 spent) {
         Account storage account = _accounts[entry.account];
-        uint256 reserved = _reserve(entry);
+        uint256 reserved = _price(entry.callbackGasLimit);
         if (entry.status != FAILURE) spent = reserved / 2;
         // A panel repays the member that clears a failed request.
         else if (_isPanel()) spent = reserved / 8;

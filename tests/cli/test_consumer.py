@@ -1,5 +1,9 @@
 """`fairbit consumer`, and `status` and `callback` for an Entropy consumer."""
 
+import pytest
+
+from fairbit.bindings.panel_versions import CURRENT, FIRST
+from fairbit.chain.fees import MAX_TRANSACTION_GAS
 from tests.rigs.entropy import Minter, combined
 from tests.rigs.hand_panel import HandPanel
 from tests.rigs.listener import Listener
@@ -67,8 +71,13 @@ def test_an_entropy_consumer_on_the_coordinator_outlasts_a_failure_and_a_pause(b
     assert "its callback has not failed" in net.run("callback", "retry", renewed).error
 
 
-def test_with_a_panel_the_adapter_is_on_it(bare_net):
-    net, rig = bare_net, HandPanel(bare_net)
+@pytest.mark.parametrize(
+    ("version", "largest", "limit"),
+    [(FIRST, 2_420_000, "2,500,000 gas"), (CURRENT, 15_710_000, "about 15,700,000 gas")],
+    ids=["first", "current"],
+)
+def test_with_a_panel_the_adapter_is_on_it(bare_net, version, largest, limit):
+    net, rig = bare_net, HandPanel(bare_net, version=version)
     minter, listener = Minter(net.contracts, net.account("client").key), rig.listener()
 
     def run(command, *arguments):
@@ -77,7 +86,7 @@ def test_with_a_panel_the_adapter_is_on_it(bare_net):
     assert "at most 1 ether" in run("cover", "2ether", "--entropy").error
     assert run("cover", "1ether", "--entropy").json["service"] == "panel"
     assert "nothing to change" in run("entropy").error
-    assert "at most 2,500,000 gas" in run("entropy", "--gas-limit", 10**7).error
+    assert f"at most {limit}" in run("entropy", "--gas-limit", largest + 1).error
     shown = run("entropy", "--gas-limit", 95_000, "--spend-credit").json
     assert (shown["gas_limit"], shown["spends_credit"]) == (100_000, True)
     assert net.run("consumer", "cover", listener.address, "1gwei", "--panel").code == 0
@@ -89,3 +98,22 @@ def test_with_a_panel_the_adapter_is_on_it(bare_net):
     assert minter.number(id) == combined(*rig.words(id))
     assert "pass --entropy" in run("collect", "--panel").error
     assert int(run("collect", "--entropy").json["paid"]) > 0
+
+    # The largest callback fails twice over: its round has no output, and then the consumer reverts.
+    assert run("entropy", "--gas-limit", largest).json["gas_limit"] == largest
+    id = minter.mint()
+    rig.settle()
+    net.run("callback", "deliver", "--panel", id)
+    assert run("show", "--entropy").json["pending_ids"] == [id]
+    for member in range(3):
+        rig.join(member)
+    assert net.run("callback", "renew", "--panel", id, "--json").json["status"] == "pending"
+    minter.pause(True)
+    rig.post(0, 1, 2)
+    assert net.run("callback", "deliver", "--panel", id, "--json").json["callback"] == "failed"
+    assert "minting is" in net.run("callback", "retry", "--panel", id).error
+    minter.pause(False)
+    (word,) = net.run("callback", "retry", "--panel", id, "--json").json["words"]
+    assert minter.number(id) == combined(int(word))
+    (retry,) = net.rpc("eth_getBlockByNumber", "latest", True)["transactions"]
+    assert largest < int(retry["gas"], 16) <= MAX_TRANSACTION_GAS

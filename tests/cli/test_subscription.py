@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from fairbit.bindings.panel_versions import CURRENT, FIRST
 from tests.rigs.hand_panel import HandPanel
 from tests.rigs.listener import Listener
 from tests.rigs.player import play
@@ -64,10 +65,10 @@ def owned_by_a_contract(listener):
     return id
 
 
-@pytest.mark.parametrize("flags", [(), ("--panel",)])
-def test_a_contracts_owner_keeps_its_id_covers_it_and_frees_it(bare_net, flags):
-    net, owner = bare_net, bare_net.account("client")
-    rig = HandPanel(net) if flags else net.deploy(registration=1000)
+@pytest.mark.parametrize("version", [None, FIRST, CURRENT], ids=["coordinator", "first", "current"])
+def test_a_contracts_owner_keeps_its_id_covers_it_and_frees_it(bare_net, version):
+    net, owner, flags = bare_net, bare_net.account("client"), ("--panel",) if version else ()
+    rig = HandPanel(net, version=version) if flags else net.deploy(registration=1000)
     listener = Listener(net.contracts, owner.key, panel=bool(flags))
 
     def run(*arguments, account="client"):

@@ -376,7 +376,7 @@ def direct_price(w):
     w.stand.recover()
     cause, _, least = w.refused(asking, consumer, price * 7 // 8).rpartition(": ")
     assert cause == "panel: too little for the request's reserve, wei needed"
-    assert int(least) == pytest.approx(price * 8 // 9, rel=0.05)
+    assert price * 7 // 8 < int(least) <= price
     w.refused(asking, consumer, int(least) - 1)
     w.send(asking, consumer, int(least))
     assert w.credit() == credit

@@ -153,7 +153,9 @@ class DirectWorld(World):
 
     def price(self):
         """At a base fee of 0, which `hold_the_base_fee` gives to a transaction."""
-        return self.wrapper.estimateRequestPriceNative(GAS, 2, 0).call({"from": self.consumer.address})
+        return self.wrapper.estimateRequestPriceNative(GAS, 2, 0).call(
+            {"from": self.consumer.address}
+        )
 
     def see(self, *values):
         super().see(*("wrapper" if v == self.stand.wrapper.address else v for v in values))

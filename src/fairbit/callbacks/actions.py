@@ -34,7 +34,7 @@ class ServiceActions(ABC):
     def renew(self, id: int) -> None:
         """Sends whatever the request's own account lacks."""
         request = self._without_output(id, "renewed")
-        price = self._contract.quote(request.words, request.cover, request.callback_gas)
+        price = self._service.renewal_price(request)
         if not self._service.is_wrapped(request):
             price = max(price - self._contract.read("getAccount", request.account)[0], 0)
         self._decide(request, "renew", price)

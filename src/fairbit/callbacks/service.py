@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fairbit.amounts import ceil_div
 from fairbit.bindings.abi import Contract
 from fairbit.bindings.entropy import EntropyJob
 from fairbit.bindings.service import CallbackRequest, ServiceContract, WrapperContract
@@ -9,6 +10,7 @@ from fairbit.chain.addresses import ZERO_ADDRESS, checksummed
 from fairbit.chain.failures import Reverted
 from fairbit.deployment.checked import Contracts
 from fairbit.errors import NotFound
+from fairbit.protocol.panel.terms import MAX_CALLBACK_GAS
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Service:
 
     @property
     def flag(self) -> str:
-        """Follows a command."""
+        """The flag that selects this service, to append to a command in a message."""
         return " --panel" * self.is_panel
 
     @property
@@ -90,6 +92,15 @@ class Service:
 
     def is_wrapped(self, request: CallbackRequest) -> bool:
         return self.relay_at(request.consumer) is not None
+
+    def renewal_price(self, request: CallbackRequest) -> int:
+        """Enough for another attempt at the request, even if the gas price rises by a quarter."""
+        # `quote` refuses so much gas, which only a request at a fixed price can have.
+        if request.callback_gas > MAX_CALLBACK_GAS:
+            base_fee = ceil_div((self.contracts.chain.block().base_fee or 0) * 5, 4)
+            terms = request.account, request.words, request.callback_gas, base_fee
+            return int(self.contract.read("fixedPrice", *terms))
+        return self.contract.quote(request.words, request.cover, request.callback_gas)
 
     def entropy_job(self, request: CallbackRequest) -> EntropyJob | None:
         is_entropy = request.consumer == self.contracts.deployment.entropy

@@ -172,7 +172,7 @@ def close(link: Connection, id: Id, to: Recipient = None) -> None:
 
 
 def check_service_cover(service: Service, cover: int) -> None:
-    """Either contract would take any cover here, and each request would then go unserved."""
+    """Refuses a cover that is above a panel's, and warns of one that few nodes would serve."""
     if service.is_panel:
         check_cover(service.contracts.panel.terms.cover, cover)
     elif cover:

@@ -8,7 +8,15 @@ from fairbit.artifacts.loader import load_artifact
 from fairbit.bindings.rates import WRAPPING
 from fairbit.protocol.words import request_words
 from tests.contracts.callees import ACCEPTS, BURNS_ITS_GAS, REVERTS, answering, callbacks, needing
-from tests.contracts.evm import ETHER, Contract, RevertedError, event, refused, refused_with, selector
+from tests.contracts.evm import (
+    ETHER,
+    Contract,
+    RevertedError,
+    event,
+    refused,
+    refused_with,
+    selector,
+)
 from tests.contracts.service import CALLBACK_GAS, TARIFF
 from tests.rigs.solidity import PACKAGES
 

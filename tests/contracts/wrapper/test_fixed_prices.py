@@ -159,9 +159,7 @@ def test_a_surcharge_that_does_not_fit_is_refused_with_its_cause_and_amount(game
 
 
 @pytest.mark.parametrize("halves", [3, 40], ids=["tried", "set aside"])
-def test_the_dearest_request_takes_only_what_was_sent_and_leaves_damages_whole(
-    game, panel, halves
-):
+def test_the_dearest_request_takes_only_what_was_sent_and_leaves_damages_whole(game, panel, halves):
     game.evm.set_code(game.address, BURNS_ITS_GAS)
     game.set_cover(ETHER)
     least = least_accepted(game)
