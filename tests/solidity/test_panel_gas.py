@@ -49,11 +49,15 @@ def test_forge_script_requests_in_every_way_with_its_default_flags(tmp_path, sta
         return [log["requestId"] for log in logs if log["success"]]
 
     assert play() == [1, 2, 3, 4]
-    # These bring the adapter's next request to the slot of its first.
-    for _ in range(RING_SLOTS - 4):
+    asking, payment = adapter.functions.requestV2(), {"from": OWNER, "value": ETHER}
+    in_new_slot = asking.estimate_gas(payment)
+    stand.send(asking, value=ETHER)
+    # These bring the adapter's next requests to the slots of its first two.
+    for _ in range(RING_SLOTS - 5):
         stand.send(calls.requestRandomness(1, 0, 1), STRANGER, ETHER)
     assert len(answered()) == RING_SLOTS - 4
     assert play() == [RING_SLOTS + id for id in (1, 2, 3, 4)]
+    assert asking.estimate_gas(payment) == pytest.approx(in_new_slot, abs=5_000)
 
 
 @pytest.mark.parametrize("ending", [RETURN, REVERT])

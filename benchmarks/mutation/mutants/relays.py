@@ -17,7 +17,7 @@ RELAY = [
 ]
 
 FIXED_PRICES = [
-    Mutant("credit pays a fixed price", "depth, most, method_id", "depth, 2**96, method_id"),
+    Mutant("credit pays a fixed price", "depth, most, method_id", "depth, most << 40, method_id"),
     Mutant("cover not priced", "self.subscriptionOf[consumer], words, gross,", "0, words, gross,"),
     Mutant("refusal cut short", "constant(uint256) = 228", "constant(uint256) = 100"),
 ]

@@ -4,7 +4,15 @@ import pytest
 from eth_utils.abi import get_abi_input_types
 
 from fairbit.protocol.words import hash_pair
-from tests.contracts.evm import ETHER, ZERO_ADDRESS, event, refused, refused_stating, refused_with, selector
+from tests.contracts.evm import (
+    ETHER,
+    ZERO_ADDRESS,
+    event,
+    refused,
+    refused_stating,
+    refused_with,
+    selector,
+)
 from tests.contracts.panel.rig import NO_SUCH_FUNCTION
 from tests.contracts.service import CALLBACK_GAS
 
@@ -242,7 +250,10 @@ def test_malformed_extra_args_are_refused(service, sub, consumer, extra):
 
 
 def test_link_only_calls_and_stray_ether_fail_with_a_reason(evm, service, coordinator):
-    reasons = {"coordinator": "coordinator: no such function, and LINK is not taken", "panel": NO_SUCH_FUNCTION}
+    reasons = {
+        "coordinator": "coordinator: no such function, and LINK is not taken",
+        "panel": NO_SUCH_FUNCTION,
+    }
     for data in (selector("onTokenTransfer(address,uint256,bytes)"), selector("LINK()"), b""):
         with refused(reasons[service.name]):
             evm.execute(coordinator.address, data, value=0 if data else 1)

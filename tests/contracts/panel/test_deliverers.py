@@ -69,7 +69,9 @@ def test_a_member_with_code_is_not_repaid_a_transaction_for_each_call(evm, puppe
         panel.act(1, function, id)
         direct = (panel.seat(1).earnings - before[1]) // panel.price
     puppet.call(panel.contract, function, id)
-    [call] = [each for each in evm.last_call.children if each.msg.to.hex() == panel.address[2:].lower()]
+    [call] = [
+        each for each in evm.last_call.children if each.msg.to.hex() == panel.address[2:].lower()
+    ]
     indirect = (panel.seat(0).earnings - before[0]) // panel.price
     assert direct - indirect >= rates.base_gas
     assert 0 < indirect <= call.get_gas_used() + rates.request_gas + rates.secret_gas // 2

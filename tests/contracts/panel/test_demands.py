@@ -96,7 +96,9 @@ def test_a_member_is_late_once_a_round_by_its_last_opening(evm, panel):
 
 @pytest.mark.parametrize("halt", [901, 2 * 3600, 10 * 365 * 86400])
 @pytest.mark.parametrize("by_post", [False, True])
-def test_a_halt_with_a_demand_pending_costs_at_most_one_late_fee_and_no_seat(evm, panel, halt, by_post):
+def test_a_halt_with_a_demand_pending_costs_at_most_one_late_fee_and_no_seat(
+    evm, panel, halt, by_post
+):
     panel.request(cover=COVER)
     panel.demand()
     evm.time += halt

@@ -114,7 +114,9 @@ def test_the_margin_pays_the_bounty_first_and_posts_second(evm):
     assert delivered_at(price * 3 // 2) == (held, [held, 0, 0, 0], 0)
 
 
-@pytest.mark.parametrize(("gas", "waits"), [(MAX_CALLBACK_GAS, False), (MAX_CALLBACK_GAS + 1, True)])
+@pytest.mark.parametrize(
+    ("gas", "waits"), [(MAX_CALLBACK_GAS, False), (MAX_CALLBACK_GAS + 1, True)]
+)
 def test_a_callback_over_chainlinks_limit_is_always_set_aside(panel, relay, sub, gas, waits):
     id = panel.request_at_fixed_price(sub, relay, gas=gas)
     assert (panel.deliver() == [], panel.standing(id).set_aside) == (waits, waits)

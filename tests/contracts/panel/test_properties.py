@@ -12,8 +12,6 @@ from tests.contracts.evm import ETHER, refused
 from tests.contracts.panel.rig import COVER, Panel
 
 
-
-
 def test_one_honest_member_makes_each_output_uniform(evm):
     """Whatever the others have fixed, each secret of its own gives another output: the XOR."""
     panel = Panel(evm, 3)

@@ -59,7 +59,11 @@ STORIES = {
     "panel: already seated": [("join", 0)],
     "panel: not seated": [("leave", 0), ("renew_chain", 0)],
     "panel: old rounds still name it": [*TWO_FORFEIT, ("join", 0)],
-    "panel: stake too small, wei needed": [("leave", 0), ("withdraw_stake", 0, COVER), ("join", 0, 0)],
+    "panel: stake too small, wei needed": [
+        ("leave", 0),
+        ("withdraw_stake", 0, COVER),
+        ("join", 0, 0),
+    ],
     "panel: stake is needed, wei free": [("withdraw_stake", 0, COVER // 10 + 1)],
     "panel: wrong epoch": [("renew_chain", 0, 1)],
     "panel: bad chain length": [("renew_chain", 0, 2, 0)],
@@ -69,7 +73,11 @@ STORIES = {
     refusals.ReserveNotCovered.rule: [("requestRandomness", 1, 0, 0)],
     refusals.SurchargeNotCovered.rule: [
         ("queue_rounds", 3),
-        (lambda p: p.request_for(ONE, cover=COVER, gas=10**6, value=p.reserve(1, COVER, 10**6).total),),
+        (
+            lambda p: p.request_for(
+                ONE, cover=COVER, gas=10**6, value=p.reserve(1, COVER, 10**6).total
+            ),
+        ),
     ],
     "panel: queue is full": [(lambda p: p.fast_forward(length=MAX_QUEUE),), REQUEST],
     refusals.SurchargeTooLarge.rule: [("queue_rounds", 4), ("requestRandomness", 1, COVER, 0)],
@@ -83,7 +91,12 @@ STORIES = {
     "panel: not overdue": [REQUEST, (lambda p: p.contract.demand(),)],
     "panel: window has ended": [REQUEST, ("withhold", 0), ("post", 0)],
     "panel: window has not ended": [(lambda p: p.contract.settle(),)],
-    "panel: last notice has not ended": [REQUEST, DEMAND, ("give_notice",), (lambda p: p.contract.settle(),)],
+    "panel: last notice has not ended": [
+        REQUEST,
+        DEMAND,
+        ("give_notice",),
+        (lambda p: p.contract.settle(),),
+    ],
     "panel: already settled": [REQUEST, ("withhold", 0), ("settle",)],
     "panel: nobody is absent": [REQUEST, ("withhold",)],
     "panel: callback is not set aside": [REQUEST, DELIVER, ("callBack", 1)],
@@ -107,7 +120,9 @@ STORIES = {
         *(("withhold", 0, 1, 2, 3), DELIVER, ("cancel", 1), ("cancel", 1)),
     ],
     "panel: too little gas, gas needed": [REQUEST, ("deliver", 1, None, 120_000)],
-    "panel: balance too low, wei free": [(lambda p: p.contract.withdraw(int(ONE, 16), 1, ONE, sender=ONE),)],
+    "panel: balance too low, wei free": [
+        (lambda p: p.contract.withdraw(int(ONE, 16), 1, ONE, sender=ONE),)
+    ],
     "panel: balance too large, most wei": [
         (lambda p: p.contract.requestRandomness(1, 0, 0, value=2**96),)
     ],
@@ -188,7 +203,9 @@ def test_funding_states_the_largest_balance_which_is_then_taken(panel):
 
 def test_a_delivery_states_the_gas_that_must_be_left_for_a_callback(panel):
     panel.request(gas=630_000)
-    with refused_stating("panel: too little gas, gas needed", 640_000 + panel.rates.delivery_gas // 2):
+    with refused_stating(
+        "panel: too little gas, gas needed", 640_000 + panel.rates.delivery_gas // 2
+    ):
         panel.deliver(gas=640_000)
 
 

@@ -5,6 +5,7 @@ import pytest
 from fairbit.artifacts.loader import load_artifact
 from fairbit.bindings.entropy import default_callback_gas
 from fairbit.bindings.rates import WRAPPING
+from fairbit.protocol.panel.terms import INTEREST_SCALE
 from tests.contracts.callees import BURNS_ITS_GAS
 from tests.contracts.evm import ETHER, RevertedError, refused, refused_with
 from tests.contracts.panel.rig import Panel
@@ -174,6 +175,13 @@ def test_the_dearest_request_takes_only_what_was_sent_and_leaves_damages_whole(g
     charged = sum(log["payment"] for log in logs)
     assert 0 < charged <= least
     assert game.credit == ETHER + least - charged
+
+
+def test_a_cover_adds_its_interest_to_that_consumers_price(game, panel):
+    usual, added = game.price(), panel.terms.cover - panel.terms.cover // 256
+    game.set_cover(panel.terms.cover)
+    interest = added * panel.rates.interest // INTEREST_SCALE
+    assert game.price() - usual == interest > 0
 
 
 def test_damages_stay_as_credit_and_change_no_price(game, panel):
