@@ -150,7 +150,8 @@ interface IFairbitPanel is IFairbitNative, IFairbitSubscriptions {
     /// @notice Requests words for `fixedPrice`, on a subscription that the value funds. The wrapper
     /// and the Entropy adapter use it. The caller gets `relayRandomWords(requestId, words)`, and
     /// must return true if they were taken.
-    /// @param callbackGasLimit At most 16,000,000. Over 2,500,000, the callback is set aside.
+    /// @param callbackGasLimit At most 16,000,000, or 2,500,000 with more than 32 words. Over
+    /// 2,500,000, the callback is set aside.
     /// @param most The most that the request may take from the subscription. It may fall short by
     /// a ninth of the price's gas. The request then counts as made at the gas price that it pays for.
     function requestAtFixedPrice(

@@ -63,6 +63,8 @@ abstract contract MockFairbitLedger {
     uint256 internal constant MAX_COVER = 2 ** 88 - 1;
     uint256 internal constant MAX_FUNDS = 2 ** 96 - 1;
     uint32 internal constant MAX_CALLBACK_GAS = 2_500_000;
+    // A panel sets a callback with more words aside, and then keeps its request.
+    uint256 internal constant FEW_WORDS = 32;
     // `rates().openingGas` of a coordinator that was deployed under Prague.
     uint256 private constant OPENING_GAS = 273_100;
     // It does a little more before it checks that.

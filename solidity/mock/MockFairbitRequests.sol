@@ -356,6 +356,7 @@ abstract contract MockFairbitRequests is IFairbitNative, IFairbitSubscriptions, 
         private
         view
     {
+        if (numWords > FEW_WORDS) mostGas = MAX_CALLBACK_GAS;
         if (gas > mostGas) revert GasLimitTooBig(uint32(gas), mostGas);
         if (numWords > MAX_WORDS) revert NumWordsTooBig(uint32(numWords), MAX_WORDS);
         _checkCover(cover);

@@ -9,8 +9,6 @@ import {MockFairbitRules} from "./MockFairbitRules.sol";
 /// @dev `MockFairbitService` documents the external functions.
 contract MockFairbitRounds is MockFairbitAccounts {
     uint8 private constant MAX_VOID_RENEWALS = 2;
-    // A panel sets a callback with more words aside, and then keeps its request.
-    uint256 private constant FEW_WORDS = 32;
     bytes4 private constant SUBSCRIBED =
         bytes4(keccak256("rawFulfillRandomWords(uint256,uint256[])"));
     bytes4 private constant RELAYED = bytes4(keccak256("relayRandomWords(uint256,uint256[])"));

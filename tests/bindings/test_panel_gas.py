@@ -390,7 +390,9 @@ def test_gas_that_is_estimated_on_one_state_does_for_a_request_that_lands_in_ano
         lands(estimate)
         bench.make_overdue()
         lands(estimate)
-        bench.store(queue, bench.load(queue) + (PREFILLED_SLOTS - 2 << 40))  # as if so many had come
+        bench.store(
+            queue, bench.load(queue) + (PREFILLED_SLOTS - 2 << 40)
+        )  # as if so many had come
         lands(estimate)
     lands(estimate)
     assert max(used) - min(used) <= 100

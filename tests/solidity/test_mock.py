@@ -294,6 +294,7 @@ def request_at_a_fixed_price(w):
     w.send(w.calls.addConsumer(w.account, OWNER))
     w.refused(calls.fixedPrice(w.account, 1, 16_000_001, 0))
     w.refused(calls.requestAtFixedPrice(w.account, 1, 16_000_001, 3, ETHER))
+    w.refused(calls.requestAtFixedPrice(w.account, 33, 2_500_001, 3, ETHER))
     w.refused(calls.requestAtFixedPrice(w.account, 1, GAS, 3, 1))
     if w.stand.on_panel:
         w.send(calls.requestAtFixedPrice(w.account, 1, 2_500_001, 3, ETHER))
