@@ -25,9 +25,9 @@ exports: (relay.__interface__, posted.__interface__)
 CONFIRMATIONS: constant(uint16) = 3
 # A consumer's settings are its own default gas limit, with this flag.
 SPENDS_CREDIT: constant(uint256) = 1 << 32
-# See `posted`. On a panel the fee is nearer to the cost, and so follows gas down sooner.
+# See `posted`. On a panel the fee follows gas down sooner, but still outlasts one empty block.
 FALL_PERCENT: constant(uint256) = 50
-PANEL_FALL_PERCENT: constant(uint256) = 72
+PANEL_FALL_PERCENT: constant(uint256) = 70
 # The most gas that a callback may have, with this contract's own. A panel makes one with more than
 # the coordinator's most in a transaction of its own, which must also fit in a block.
 MAX_GAS: constant(uint256) = 2_500_000

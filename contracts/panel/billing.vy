@@ -76,7 +76,7 @@ def repay_member(member: uint256, id: uint256, entry: uint256, mark: uint256) ->
     records.spent[id] = most
     bounty: uint256 = self.cost(mark, prices.price(block.basefee), most - spent)
     records.spent[id] = unsafe_add(spent, bounty)
-    commitments.earn(member, 0, bounty)
+    commitments.earn(member, 1, bounty)
     return bounty
 
 

@@ -53,7 +53,8 @@ def advance(member: uint256, chain_: uint256, at: uint256, count: uint256):
 @internal
 def earn(member: uint256, chain_: uint256, amount: uint256):
     """
-    @param chain_ Either does. The one that has just advanced is cheaper to write.
+    @param chain_ Either does. The one that has just advanced is the cheapest to write, and chain 1
+           is in use from the member's first join.
     """
     word: uint256 = self.packed[(member << 1) | chain_]
     if amount <= (word & EARNINGS) ^ EARNINGS:

@@ -11,7 +11,7 @@ _NOBODY = "0x" + "00" * 20
 class Safe:
     def __init__(self, net):
         self._net = net
-        self._payer = {"from": net.rpc("eth_accounts")[0]}
+        self._payer = {"from": net.web3.eth.accounts[0]}
         owners = (net.account(f"safe owner {n}") for n in range(2))
         self._owners = sorted(owners, key=lambda owner: int(owner.address, 16))
         singleton = self._create("Safe.sol/Safe.json")

@@ -26,8 +26,8 @@ def test_anyones_reading_of_the_fee_holds_through_blocks_and_credit(evm, service
     assert 0 < info.sequenceNumber < info.endSequenceNumber
     evm.base_fee = 0  # as geth shows it to a view
     assert pyth.getFee(pyth.address) == fee
-    for round, sixteenths in enumerate((18, 15), 1):
-        evm.base_fee = real * sixteenths // 16
+    for round, eighths in enumerate((9, 7), 1):
+        evm.base_fee = real * eighths // 8
         id = flipper.flip(value=fee)
         finish(service, round, withheld=round - 1)
         assert flipper.numberOf(id) != NOTHING
@@ -55,7 +55,7 @@ def test_the_fee_rises_in_steps_and_falls_only_when_posted(evm, adapter, pyth, r
 
 
 @pytest.mark.parametrize(
-    ("either", "percent"), [("coordinator", 50), ("panel", 72)], indirect=["either"]
+    ("either", "percent"), [("coordinator", 50), ("panel", 70)], indirect=["either"]
 )
 def test_the_fee_falls_once_gas_is_under_a_part_of_the_posted_price(evm, adapter, pyth, percent):
     posted, fee = (evm.base_fee + adapter.tip()) * 5 // 4 + 1, pyth.getFeeV2()

@@ -15,6 +15,7 @@ from fairbit.node.sending.allowance import Allowance
 from fairbit.node.sending.job import Job, Payback
 from fairbit.node.sending.market import turn_seconds
 from fairbit.node.sending.retries import Retries
+from fairbit.protocol.panel.terms import Order
 
 CALL_BACK, PUT_BACK = "call_back", "requeue"
 DAILY_REQUEUE_GAS = 10_000_000
@@ -90,12 +91,22 @@ class Leftovers:
             yield job
         for standing in [standing for standing in due if standing.has_failed][:_REQUEUES_A_CYCLE]:
             money -= view.tariff.cost(REQUEUE)
-            # A request's reserve repays its first return to the queue, and may run out later.
-            is_repaid = view.state.version.repays_failures and standing.place == standing.id
+            is_repaid = self._repays_requeue(standing, view)
             if money > 0 and (is_repaid or self._requeuing.covers(REQUEUE, view)):
                 call = self._panel.prepare("requeue", standing.id)
                 allowance = None if is_repaid else self._requeuing
                 yield Job(PUT_BACK, (standing.id,), call, REQUEUE, allowance=allowance)
+
+    def _repays_requeue(self, standing: Standing, view: View) -> bool:
+        """Only a first return to the queue is sure to be repaid, and only by a reserve that is
+        enough for it and for the clearing before it. Each takes about a fixed price's margin."""
+        entry, rates = standing.entry, self._panel.rates
+        if not view.state.version.repays_failures or standing.place != standing.id or not entry:
+            return False
+        # Of the two kinds of reserve, a fixed price's is the smaller.
+        order = Order(entry.words, entry.cover, entry.callback_gas, is_fixed_price=True)
+        reserve = rates.reserve(view.state.terms, entry.price, order)
+        return reserve.margin + reserve.callback // 2 >= 2 * rates.margin_gas * view.tariff.price
 
     def _has_failed(self, id: int) -> bool:
         standing = self._watched[id]
