@@ -90,8 +90,9 @@ def cost(mark: uint256, price: uint256, most: uint256) -> uint256:
 @view
 def unused_gas(limit: uint256, used: uint256) -> uint256:
     """
-    @dev What the chain charges a deliverer for a callback beyond the gas that it used. A deliverer
-         sends the callback's limit, what a call keeps back, and an eighth for a margin.
+    @dev What the chain charges for a callback beyond the gas that it used, if a deliverer sends
+         its limit, what a call keeps back, and an eighth for a margin. A deliverer that sends
+         less for a whole batch, since its callbacks use little, keeps the difference.
     """
     percent: uint256 = prices.moreRates.limitPercent
     if percent == 0:

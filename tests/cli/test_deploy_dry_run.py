@@ -56,6 +56,6 @@ def test_it_says_when_the_account_or_a_fee_cap_is_too_low(bare_net):
 
     assert "not enough, so fund it" in outcome.out
     assert "36 s to register, 84 s to reveal" in outcome.out
-    assert "the coordinator is over the 1 coin" in outcome.err
+    assert "the coordinator and the entropy is over the 1 coin" in outcome.err
     assert not net.run("deploy", "--dry-run", "--json", account="poor").json["affordable"]
     assert "window must last" in net.run("deploy", "--dry-run", "--reveal", 0).error

@@ -89,6 +89,7 @@ def test_an_operators_key_takes_earnings_and_no_stake_and_mistakes_are_named(bar
         (("operator", operator.address), "member 1", "operates for another member"),
         (("operator", member), "member 1", "is a member, and so cannot be"),
         (("operator", "0x12"), "member 1", "address"),
+        (("stake", "1ether"), "operator", "belongs to the member"),
         (("stake", "0"), "member 1", "more than 0"),
         (("stake", "1ether"), "client", "not a member"),
         (("leave", "--unsigned", operator.address), None, "the member's own address"),

@@ -135,10 +135,10 @@ class Council:
     def height(self):
         return int(self.net.rpc("eth_blockNumber"), 16)
 
-    def send(self, sender, call, gas=1_500_000):
-        """Leaves it in the pool, ahead of the nodes' transactions."""
-        numbers = {"value": call.value, "gas": gas, "maxPriorityFeePerGas": 50 * GWEI}
-        numbers["maxFeePerGas"] = 1000 * GWEI
+    def send(self, sender, call, gas=1_500_000, tip=50 * GWEI):
+        """Leaves it in the pool, by default ahead of the nodes' transactions."""
+        numbers = {"value": call.value, "gas": gas, "maxPriorityFeePerGas": tip}
+        numbers["maxFeePerGas"] = 20 * tip + self.panel.chain.block().base_fee  # anvil's order
         message = {"from": sender, "to": call.to, "data": "0x" + call.data.hex()}
         self.net.rpc("eth_sendTransaction", message | {k: hex(n) for k, n in numbers.items()})
 

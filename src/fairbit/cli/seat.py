@@ -101,6 +101,8 @@ def leave(link: Connection, unsigned: Unsigned = None) -> None:
     """Give up this member's seat. Its node must still serve the rounds that are queued."""
     keeper = _keeper(link, unsigned)
     calls, next_ = [keeper.leave()], "run `fairbit panel withdraw` for the stake"
+    if link.contracts.panel.operator_of(keeper.member) is not None:
+        next_ += ". Its operator can join again until you run `fairbit panel operator none`"
     if unsigned:
         _print_unsigned(link, keeper, calls, f"once the queued rounds are served, {next_}")
         return

@@ -51,6 +51,8 @@ class SeatKeeper:
         return SeatCall("leaves the seat", self._panel.prepare("leave"))
 
     def stake(self, amount: int) -> SeatCall:
+        if self._is_operator:
+            raise FairbitError(f"a stake belongs to the member: use {self.address}'s key")
         if amount <= 0:
             raise FairbitError("the amount to stake must be more than 0")
         call = self._panel.prepare("topUp", self.address, value=amount)

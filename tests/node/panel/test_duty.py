@@ -7,7 +7,7 @@ from fairbit.node.panel import jobs, upkeep
 from fairbit.node.panel.upkeep import usual_stake
 from fairbit.protocol import request_words
 from fairbit.protocol.panel.members import Seating
-from fairbit.protocol.panel.terms import FEW_WORDS
+from fairbit.protocol.panel.terms import FEW_WORDS, MAX_FIXED_PRICE_GAS
 from tests.node.timeline import logged
 from tests.rigs.council import BLOCK_TIME
 from tests.rigs.testnet import ETHER
@@ -217,6 +217,26 @@ def test_a_callback_that_was_set_aside_is_made(council):
     id = council.request(words=FEW_WORDS + 1, gas=100_000)
     council.run_until(lambda: council.panel.request(id).delivered)
     assert len(council.events("CallbackSetAside")) == 1
+
+
+def test_a_callback_too_dear_for_a_node_holds_up_no_other_and_a_richer_one_makes_it(
+    council, caplog
+):
+    council.call(council.client, "createOwnSubscription")
+    council.mine()
+    (subscription,) = council.panel.read("getActiveSubscriptionIds", 0, 0)
+    largest = (subscription, 1, MAX_FIXED_PRICE_GAS, 3, ETHER)
+    council.call(council.client, "requestAtFixedPrice", *largest, value=ETHER)
+    council.mine()
+    small = council.request(words=FEW_WORDS + 1, gas=100_000)
+    for account in council.accounts:
+        council.net.rpc("anvil_setBalance", account.address, hex(ETHER // 20))
+
+    council.run_until(lambda: council.panel.request(small).delivered)
+    assert council.panel.standing(1).set_aside
+    assert "call_back" in [record["step"] for record in logged(caplog, "cannot_afford")]
+    council.net.rpc("anvil_setBalance", council.accounts[0].address, hex(ETHER))
+    council.run_until(lambda: not council.panel.standing(1).set_aside)
 
 
 def test_a_member_with_another_seed_starts_a_chain_of_its_own(convene, caplog):

@@ -2,7 +2,8 @@
 
 from fairbit.bindings.panel import Operator
 from fairbit.bindings.service import RoundStatus
-from fairbit.node.panel.upkeep import usual_stake
+from fairbit.chain.addresses import ZERO_ADDRESS
+from fairbit.node.panel import jobs
 from tests.node.timeline import logged
 
 
@@ -38,8 +39,29 @@ def test_an_operator_accepts_no_other_seat_and_its_member_cannot_drain_it(conven
     council.run_until(lambda: 2 in council.state().seated)
     assert council.panel.operator_of(1) == Operator(operator, has_accepted=False)
 
-    spare = council.state().seats[2].stake - council.terms.least_stake
-    council.call(2, "withdrawStake", spare, council.client)
-    council.step(3)
-    assert council.state().seats[2].stake == council.terms.least_stake < usual_stake(council.terms)
+    def withdraw(amount):
+        """Behind the node's transactions in the block, so that it never sees the stake rise."""
+        call = council.panel.prepare("withdrawStake", amount, council.client)
+        council.send(council.accounts[2].address, call, tip=1)
+
+    withdraw(council.state().seats[2].stake - council.terms.least_stake)
+    for _ in range(4):
+        council.step()
+        withdraw(2 * council.terms.late_fee)
+    added = [event["amount"] for event in council.events("Staked")[3:]]
+    assert sum(added) == 2 * council.terms.late_fee
     assert "fairbit panel stake" in logged(caplog, "cannot_stake")[-1]["reason"]
+
+
+def test_an_operator_accepts_only_a_few_times_a_day(convene, caplog, monkeypatch):
+    monkeypatch.setattr(jobs, "DAILY_ACCEPTING_GAS", 100_000)
+    council = convene(honest=1)
+    council.operate(2, "operator")
+    for _ in range(2):
+        council.call(2, "nameOperator", council.net.account("operator").address)
+        council.step(3)
+        council.call(2, "nameOperator", ZERO_ADDRESS)
+    assert (len(council.events("OperatorAccepted")), len(logged(caplog, "allowance_spent"))) == (
+        1,
+        1,
+    )

@@ -68,15 +68,15 @@ def test_an_operator_accepts_only_when_named_and_does_nothing_else_until_then():
     assert decide(wishes=outsider, earnings=100 * ETHER) == ([], None)
 
 
-def test_an_operator_pays_for_late_fees_but_never_for_the_covers_or_a_withdrawal():
-    assert decide(wishes=AS_OPERATOR, **NEW | {"stake": USUAL}) == ([Step("join", 0)], None)
-    covers = NEW | {"stake": 2 * TERMS.cover}
-    assert decide(wishes=AS_OPERATOR, **covers) == ([Step("join", 3 * FEE)], None)
+def test_an_operator_adds_no_more_than_the_spare_late_fees_and_those_that_it_saw_taken():
+    def joins(missing, unreplaced=0):
+        wishes = replace(AS_OPERATOR, unreplaced_fees=unreplaced)
+        return decide(wishes=wishes, **NEW | {"stake": USUAL - missing})
 
-    steps, obstacle = decide(wishes=AS_OPERATOR, **NEW | {"stake": 2 * TERMS.cover - 1})
-    assert (steps, f"fairbit panel stake {3 * FEE + 1}wei" in obstacle) == ([], True)
-    steps, obstacle = decide(wishes=replace(AS_OPERATOR, was_drawn_down=True), stake=USUAL - FEE)
-    assert (steps, "fairbit panel stake" in obstacle) == ([], True)
+    for missing, unreplaced in ((0, -9 * FEE), (2 * FEE, 0), (3 * FEE, FEE)):
+        assert joins(missing, unreplaced) == ([Step("join", missing)], None)
+        steps, obstacle = joins(missing + 1, unreplaced)
+        assert (steps, f"fairbit panel stake {missing + 1}wei" in obstacle) == ([], True)
 
 
 def test_after_a_forfeit_it_waits_for_the_rounds_that_name_it():

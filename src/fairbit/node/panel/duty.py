@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 from fairbit.bindings.panel import Snapshot
 from fairbit.bindings.panel_gas import post_work
@@ -111,6 +110,9 @@ class Membership(Duty):
 
     def note_mined(self, nonce: int, receipt: Receipt) -> int:
         """Earnings are counted from the panel's state, since others' deliveries bring them too."""
+        self._tenure.note_added(
+            sum(e["amount"] for e in self._panel.events("Staked", receipt.logs))
+        )
         has_delivered = any(self._panel.events(name, receipt.logs) for name in _PAYING_EVENTS)
         return self._tenure.take_earned(receipt.block_number) if has_delivered else 0
 
@@ -201,7 +203,7 @@ class Membership(Duty):
     def _pursue(self, cycle: Cycle, state: Snapshot) -> Iterator[Job]:
         policy = self._setup.policy
         self._profit.review(_LOSS_REMEDY)
-        if self._plays(state):
+        if state.in_play and self._roles.role.acts:
             view = self._view(cycle, state)
             yield from self._jobs.for_round(plan.decide(view, policy), view)
         wishes = self._tenure.wishes(cycle.stopping)
@@ -213,7 +215,7 @@ class Membership(Duty):
                 if (step.name, 0) not in view.in_flight:
                     if step.name == upkeep.JOIN and not self._setup.dry_run:
                         self._tenure.joining = view.seat.epoch + 1
-                    yield replace(self._jobs.for_seat(step, view), is_upkeep=True)
+                    yield from self._jobs.for_seat(step, view)
         if not cycle.stopping:
             self._tell(self._roles.obstacle or obstacle or self._tenure.reason_to_stay_out())
             if not self._roles.role.acts:
@@ -231,8 +233,8 @@ class Membership(Duty):
                 yield poke(self._setup.address)
 
     def _plays(self, state: Snapshot) -> bool:
-        """Whether it works on the round in play. A key that no longer acts for the seat still
-        does while that round needs its secrets."""
+        """Whether it watches the round in play, to post in it. A key that no longer acts for the
+        seat still does while that round needs its secrets."""
         if not state.in_play or self._roles.role.acts:
             return bool(state.in_play)
         seat, chain = state.seats[self._member], state.chain_of(self._member)

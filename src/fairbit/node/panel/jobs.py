@@ -20,6 +20,8 @@ from fairbit.node.sending.allowance import Allowance
 from fairbit.node.sending.job import Job, Payback, urgency
 
 DAILY_CLEARING_GAS = 30_000_000
+# A member could otherwise dismiss and name its operator without end, at the operator's cost.
+DAILY_ACCEPTING_GAS = 600_000
 
 
 class Jobs:
@@ -35,6 +37,9 @@ class Jobs:
             "clearing rounds that it does not play",
             DAILY_CLEARING_GAS,
             setup.chain.transport.monotonic,
+        )
+        self._accepting = Allowance(
+            "accepting to be the operator", DAILY_ACCEPTING_GAS, setup.chain.transport.monotonic
         )
 
     def post(self, most: int, view: View) -> Iterator[Job]:
@@ -68,12 +73,13 @@ class Jobs:
             make = self._deliveries if view.member in state.roster else self._clearance
             yield from make(range(state.head, state.head + plan.deliver), view)
 
-    def for_seat(self, step: upkeep.Step, view: View) -> Job:
+    def for_seat(self, step: upkeep.Step, view: View) -> Iterator[Job]:
         prepare, work = self._panel.prepare, panel_gas.seat_work(len(view.state.seats))
-        member = view.state.terms.members[view.member]
+        member, allowance = view.state.terms.members[view.member], None
         match step.name:
             case upkeep.ACCEPT:
                 call, work = prepare("acceptOperator", member), panel_gas.ACCEPTANCE
+                allowance = self._accepting
             case upkeep.JOIN | upkeep.RENEW:
                 epoch = view.seat.epoch + 1
                 link = int.from_bytes(self._chains.first_link(epoch, upkeep.LINKS))
@@ -85,7 +91,8 @@ class Jobs:
                 call, work = prepare("withdrawEarnings", self._payee), panel_gas.WITHDRAWAL
             case _:
                 call = prepare(step.name)
-        return Job(step.name, (), call, work)
+        if allowance is None or allowance.covers(work, view):
+            yield Job(step.name, (), call, work, allowance=allowance, is_upkeep=True)
 
     def _deliveries(self, ready: range, view: View) -> Iterator[Job]:
         """Each is sized by the gas that its callbacks declare, since a callback can use little in

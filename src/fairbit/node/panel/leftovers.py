@@ -3,10 +3,12 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 
-from fairbit.bindings.panel import MAX_BATCH, MAX_SCAN, PanelContract, Snapshot, Standing
+from fairbit.bindings.panel import MAX_BATCH, MAX_SCAN, Entry, PanelContract, Snapshot, Standing
 from fairbit.bindings.panel_gas import REQUEUE, call_back_work, longest_run
+from fairbit.chain.fees import MAX_TRANSACTION_GAS
 from fairbit.chain.rpc import Block
 from fairbit.node.duty import Cycle
+from fairbit.node.log import warn
 from fairbit.node.panel.plan import MOST_BOUNTIES
 from fairbit.node.panel.upkeep import gas_reserve
 from fairbit.node.panel.view import View, rank
@@ -47,6 +49,8 @@ class Leftovers:
         self._movable: list[Standing] = []
         self._turn_at: dict[int, float] = {}
         """For each request that may be movable, when this member's turn comes."""
+        self._too_large: set[int] = set()
+        """Callbacks that it could not make when it last tried."""
         self._requeuing = Allowance(
             "requeuing failed requests", DAILY_REQUEUE_GAS, self._monotonic, policy
         )
@@ -75,8 +79,8 @@ class Leftovers:
         price = self._panel.rates.price(head.base_fee or 0)
         hopeful = (id for id, s in self._watched.items() if s is None or can_move(s, state, price))
         self._turn_at = {id: self._turn_of(id, state, cycle) for id in hopeful}
-        # Failed requests go last, since some stay once the day's allowance is spent.
-        order = sorted(self._turn_at, key=lambda id: (self._has_failed(id), self._turn_at[id], id))
+        self._too_large &= self._watched.keys()
+        order = sorted(self._turn_at, key=lambda id: (self._may_stay(id), self._turn_at[id], id))
         standings = self._read(order[:MAX_BATCH], head)
         self._movable = [standing for standing in standings if can_move(standing, state, price)]
         self._looked_at = head
@@ -108,9 +112,11 @@ class Leftovers:
         reserve = rates.reserve(view.state.terms, entry.price, order)
         return reserve.margin + reserve.callback // 2 >= 2 * rates.margin_gas * view.tariff.price
 
-    def _has_failed(self, id: int) -> bool:
+    def _may_stay(self, id: int) -> bool:
+        """Whether it may be left for long, and so goes last: a callback that was too large, or a
+        failed request once the day's allowance is spent."""
         standing = self._watched[id]
-        return standing is not None and standing.has_failed
+        return id in self._too_large or (standing is not None and standing.has_failed)
 
     def _turn_of(self, id: int, state: Snapshot, cycle: Cycle) -> float:
         """It is fixed at first sight, so that others cannot put it off by doing a little work."""
@@ -122,13 +128,25 @@ class Leftovers:
 
     def _call_back(self, due: Sequence[Standing], view: View, money: int) -> Job | None:
         """For as many set-aside callbacks as one transaction, and that money, can make."""
-        aside = {s.id: s.entry for s in due if s.set_aside and s.entry is not None}
-        entries, tariff = list(aside.values()), view.tariff
+        tariff, largest = view.tariff, min(view.moment.head.gas_limit, MAX_TRANSACTION_GAS)
+
+        def is_possible(*entries: Entry) -> bool:
+            work = call_back_work(*entries)
+            has_room = tariff.gas(work) <= view.most_gas or (
+                len(entries) == 1 and entries[0].callback_gas * 64 // 62 < largest
+            )
+            return has_room and 2 * tariff.cost(work) <= money
+
+        # One that this node cannot make even alone must not hold up the others.
+        waiting = {s.id: s.entry for s in due if s.set_aside and s.entry is not None}
+        aside = {id: entry for id, entry in waiting.items() if is_possible(entry)}
+        if too_large := waiting.keys() - aside.keys() - self._too_large:
+            self._too_large |= too_large
+            warn("cannot_afford", step=CALL_BACK, requests=len(too_large), balance=view.balance)
+        entries = list(aside.values())
 
         def fits(count: int) -> bool:
-            work = call_back_work(*entries[:count])
-            has_room = count == 1 or tariff.gas(work) <= view.most_gas
-            return has_room and 2 * tariff.cost(work) <= money
+            return is_possible(*entries[:count])
 
         if not (ids := list(aside)[: longest_run(len(aside), fits)]):
             return None

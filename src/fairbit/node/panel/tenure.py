@@ -7,7 +7,7 @@ from fairbit.node.duty import Setup
 from fairbit.node.log import log, warn
 from fairbit.node.panel.role import Role
 from fairbit.node.panel.secrets import NEW_SEED, OLD_SEED_NEEDED, STANDBY_SEED, Chains
-from fairbit.node.panel.upkeep import Wishes, usual_stake
+from fairbit.node.panel.upkeep import Wishes
 from fairbit.protocol.panel.members import Seating
 
 _DAY = 86400
@@ -27,8 +27,8 @@ class Tenure:
         """When each epoch ended in one."""
         self._role = Role.MEMBER
         self._is_foreign = False
-        self._was_drawn_down = False
-        """Whether the member has withdrawn stake since that was last at its usual amount."""
+        self._late_fees = self._added = 0
+        """In wei: the late fees that this process saw taken, and what it has added to the stake."""
         self._checked_round: int | None = None
         self._earnings: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED_LOOKS)
         """For each of the last few blocks that were read, what was earned since the one before."""
@@ -50,17 +50,19 @@ class Tenure:
             self._note_seated(seat)
         elif is_new and seat.seating not in (Seating.NEW, Seating.SEATED):
             log("unseated", standing=seat.seating.word)
-        if last is not None and seat.stake < last.stake and seat.burned == last.burned:
-            self._was_drawn_down = True
-        self._was_drawn_down &= seat.stake < usual_stake(state.terms)
         if not role.acts:
             return
         if last is not None:
             self._count(last, seat, block)
+            most = state.terms.late_fee * (seat.late_rounds - last.late_rounds)
+            self._late_fees += min(seat.burned - last.burned, most)
         if state.in_play and state.round_start != self._checked_round:
             self._checked_round = state.round_start
             if not self._chains.can_serve(state):
                 warn("wrong_seed", epoch=seat.epoch, remedy=OLD_SEED_NEEDED)
+
+    def note_added(self, amount: int) -> None:
+        self._added += amount
 
     def take_earned(self, block: int) -> int:
         """What the member earned in that block, or between the two looks that it fell between.
@@ -81,7 +83,7 @@ class Tenure:
             may_stake=cap is None or self._setup.totals.daily_fines(self._panel) <= cap,
             is_payee=self._setup.payee == self._setup.address,
             role=self._role,
-            was_drawn_down=self._was_drawn_down,
+            unreplaced_fees=self._late_fees - self._added,
         )
 
     def reason_to_stay_out(self) -> str | None:

@@ -46,8 +46,8 @@ class Wishes:
     is_payee: bool = True
     """Whether its earnings would come to its own account."""
     role: Role = Role.MEMBER
-    was_drawn_down: bool = False
-    """Whether the member has withdrawn some of the usual stake."""
+    unreplaced_fees: int = 0
+    """The late fees that this process saw taken, less what it has added to the stake."""
 
 
 def usual_stake(terms: PanelTerms) -> int:
@@ -112,9 +112,10 @@ def stake_to_add(view: View, policy: Policy, wishes: Wishes) -> tuple[int, str |
     wanted = needed = max(usual_stake(terms) - own, 0)
     if state.version.has_debts:  # there a late fee takes no seat at once, so the least will do
         needed = max(terms.least_stake + (terms.late_fee if seat.poor else 0) - own, 0)
-    # What an operator adds becomes the member's. So it pays only for late fees: never for the
-    # covers, and never to replace what the member has taken out.
-    if needed and wishes.role is Role.OPERATOR and (own < 2 * terms.cover or wishes.was_drawn_down):
+    # What an operator adds becomes the member's, who may withdraw it. So in one run it adds no more
+    # than the spare late fees, and those that it has seen taken.
+    most = _SPARE_FEES * terms.late_fee + wishes.unreplaced_fees
+    if needed and wishes.role is Role.OPERATOR and needed > most:
         return 0, (
             f"the stake is {format_amount(needed)} short: with the member's key, run `fairbit panel"
             f" stake {needed}wei`"
