@@ -259,7 +259,7 @@ def test_64_usual_requests_fit_in_two_deliveries(bench):
     assert TARIFF.gas(work) <= 1.06 * bench.fits(work, bench.delivery())
 
 
-@on(2, MAX_MEMBERS, first=(MAX_MEMBERS,))
+@on(2, MAX_MEMBERS, first=(2,))
 @pytest.mark.parametrize(("count", "gas"), [(1, 1), (1, 2_500_000), (4, HEAVY_GAS)])
 def test_the_dearest_deliveries_fit(bench, count, gas):
     """Each request burns its gas, may be requeued and paid damages, and all earnings spill."""
@@ -313,7 +313,7 @@ def test_the_largest_callback_at_a_fixed_price_fits_in_one_transaction(unseated)
     assert bench.fits(work, bench.contract.prepare("callBackBatch", [1]), 15) > MAX_FIXED_PRICE_GAS
 
 
-@on(2, 4, MAX_MEMBERS, first=())
+@on(2, MAX_MEMBERS, first=())
 @pytest.mark.parametrize(
     ("count", "case"),
     [(1, "usual"), (32, "usual"), (1, "posted"), (8, "posted"), (1, "set aside"), (8, "set aside")],

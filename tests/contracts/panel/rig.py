@@ -70,6 +70,7 @@ class Panel(Frontage):
         self._queue_slot = next(n for n in count_from() if evm.env.get_storage(self.address, n))
         self._links = links
         self._runs = {}
+        self._has_named = False
         self._snapshot = self._read_at = None
 
     def seated(self, stake=None):
@@ -153,10 +154,11 @@ class Panel(Frontage):
 
     def key(self, member):
         """Its operator, or itself if it has none."""
-        operator = self.binding.operator_of(member)
+        operator = self.binding.operator_of(member) if self._has_named else None
         return operator.address if operator and operator.has_accepted else self.members[member]
 
     def name_operator(self, member, operator):
+        self._has_named = True
         self.contract.nameOperator(operator or ZERO_ADDRESS, sender=self.members[member])
 
     def hire(self, member, operator=None):
