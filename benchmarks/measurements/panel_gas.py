@@ -22,7 +22,7 @@ figures, from the same run. Gas is that of every transaction in every block from
 until after the last callback, divided by the requests. "Alone" is the mean of {LONE} requests made
 one at a time ({FEW_LONE} in the rows that have no target), and "{BATCH}" is {BATCH} made in one
 block. Joining is left out, and so is a first batch. Under traffic that never lets the queue empty,
-each of its slots after the 64th takes 17,100 gas more on its first use. At a steady gas price a
+each of its slots after the 40th takes 17,100 gas more on its first use. At a steady gas price a
 lone request stores what its slot already holds, which saves 2,800 gas.
 
 The charge is what the subscription paid, divided by the gas price. Chainlink's is its fulfilment's

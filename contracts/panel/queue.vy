@@ -20,7 +20,7 @@ SLOTS: constant(uint256) = 4096
 MAX_LENGTH: constant(uint256) = SLOTS - terms.MAX_ROUND
 # These are filled at deployment, so that a request does not land in a slot that costs more than
 # the one for which its gas was estimated. A later slot costs more on its first use.
-PREFILLED_SLOTS: constant(uint256) = 64
+PREFILLED_SLOTS: constant(uint256) = 40
 
 # An entry's fields. Each has a mask, and the bit at which it starts.
 ROUTE: constant(uint256) = 2**37 - 1  # the number that stands for its consumer and its account

@@ -25,7 +25,7 @@ from tests.rigs.testnet import ETHER, Testnet
 TARIFF = Tariff(0, 1)
 ACCEPTS, BURNS_ITS_GAS = "0x00", "0xfe"
 COVER = 256 * ETHER
-PREFILLED_SLOTS = 64
+PREFILLED_SLOTS = 40
 # A callback that fails, and on the second version an owner that refuses its change.
 DEAREST = {"code": BURNS_ITS_GAS, "owners_code": BURNS_ITS_GAS}
 
@@ -239,7 +239,8 @@ def test_each_request_fits_in_its_own_part_of_a_deliverys_gas(bench):
 
     def check_slack():
         most = 30_000 if bench.is_current else 70_000
-        assert 0 <= (slack(4) - slack(2)) // 2 <= most
+        posts = TARIFF.read_gas * len(bench.members)  # which may yet land
+        assert 0 <= (slack(4) - slack(2)) // 2 <= most + posts
 
     bench.request(5, gas=200_000, **DEAREST)
     check_slack()
@@ -251,12 +252,14 @@ def test_each_request_fits_in_its_own_part_of_a_deliverys_gas(bench):
 
 
 @on(4, first=())
-def test_64_usual_requests_fit_in_two_deliveries(bench):
+def test_a_delivery_still_fits_if_posts_land_after_it_was_sized(bench):
     bench.request(32, gas=200_000, **DEAREST)
     head = replace(bench.chain.block(), gas_limit=30_000_000)
     count, work = panel_gas.sure_delivery(bench.now, 32, TARIFF, head)
-    assert count == 32
-    assert TARIFF.gas(work) <= 1.06 * bench.fits(work, bench.delivery())
+    assert count >= 30
+    delivery = bench.delivery(count)
+    bench.post(*range(4))
+    assert TARIFF.gas(work) <= 1.1 * bench.fits(work, delivery)
 
 
 @on(2, MAX_MEMBERS, first=(2,))

@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import pytest
 import requests
 
 from fairbit import PanelClient, Status
+from fairbit.bindings.panel_versions import FIRST
 from fairbit.chain.failures import RpcError
 from fairbit.chain.rpc import Chain
+from fairbit.deployment import plan
 from tests.rigs.dev import hardhat
 from tests.rigs.glamsterdam import Glamsterdam
 from tests.rigs.hand_panel import HandPanel
@@ -23,14 +27,19 @@ class Hardhat(Glamsterdam):
         return None if is_anvils_alone else super().rpc(method, *params)
 
 
-def test_a_panel_request_goes_through_where_hardhat_cannot_estimate_it(tmp_path):
+def test_a_panel_request_goes_through_where_hardhat_cannot_estimate_it(tmp_path, monkeypatch):
+    """A panel of the first version insists on gas that a request does not use."""
+    chosen = plan.choose_panel_rates
+    monkeypatch.setattr(
+        plan, "choose_panel_rates", lambda *given: replace(chosen(*given), opening_gas=140_500)
+    )
     port = free_port()
     with hardhat(tmp_path / "hardhat", port):
         net = Hardhat(tmp_path, port)
-        rig, account = HandPanel(net, members=2), net.account("client")
+        rig, account = HandPanel(net, members=2, version=FIRST), net.account("client")
         client = PanelClient(net.url, net.deployment, account.private)
         client.request()
-        rig.deliver()  # the next request uses far less gas than it insists on
+        rig.deliver()
         call = rig.panel.prepare("requestRandomness", 1, 0, 0, value=client.quote().price)
         with pytest.raises(RpcError, match="greater than the cap"):
             Chain.connect(net.url).estimate_gas(call, account.address, retry=False)

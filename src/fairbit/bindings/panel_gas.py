@@ -82,22 +82,19 @@ def delivery_work(members: int, count: int, *, demanded: bool = False) -> Work:
     return fixed + each * count + late_fees * demanded
 
 
-def answer_work(entry: Entry, members: int, *, posted: bool = True, demanded: bool = True) -> Work:
-    """What one request can add to that: its callback, its record and its change. In a round with a
-    post it also reads its secrets, and after a demand it may be paid damages too."""
-    posts = READ_SLOT * (members if posted or demanded else 0)
-    return _calling(entry) + _RECORD + _REFUSED_CHANGE + posts + _DAMAGES * demanded
+def answer_work(entry: Entry, members: int, *, demanded: bool = True) -> Work:
+    """What one request can add to that: its callback, its record, its change, and reading posts,
+    which may land after its delivery is sized. After a demand it may be paid damages too."""
+    return _calling(entry) + _RECORD + _REFUSED_CHANGE + READ_SLOT * members + _DAMAGES * demanded
 
 
-def whole_delivery_work(
-    entries: Sequence[Entry], members: int, *, demanded: bool, posted: bool = True
-) -> Work:
+def whole_delivery_work(entries: Sequence[Entry], members: int, *, demanded: bool) -> Work:
     """Enough gas to send, whatever the callbacks do. `members` is the size of the roster."""
     # Earnings may outgrow their slot, and a callback is made only with half a delivery to spare.
     largest = delivery_work(MAX_MEMBERS, 1)
     spare = replace(largest, data_bytes=0, transactions=0) // 2 + FRESH_SLOT * members
     work = delivery_work(members, len(entries), demanded=demanded) + spare
-    answers = (answer_work(entry, members, posted=posted, demanded=demanded) for entry in entries)
+    answers = (answer_work(entry, members, demanded=demanded) for entry in entries)
     return sum(answers, work + _kept_back(entries))
 
 
@@ -119,10 +116,7 @@ def places_work(state: Snapshot, places: range) -> Work:
         return replace(entry, callback_gas=0, words=1) if is_set_aside else entry
 
     entries = [*map(as_delivered, places)]
-    posted = any(seat.opened > state.head for seat in state.seats)
-    return whole_delivery_work(
-        entries, len(state.roster), demanded=bool(state.demanded_at), posted=posted
-    )
+    return whole_delivery_work(entries, len(state.roster), demanded=bool(state.demanded_at))
 
 
 def sure_delivery(state: Snapshot, most: int, tariff: Tariff, head: Block) -> tuple[int, Work]:

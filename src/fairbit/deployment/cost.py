@@ -17,7 +17,7 @@ from fairbit.deployment.proxy import proxy_gas
 # the bytes of immutables that it appends to its code, and its work besides.
 _DEPENDENT = {
     "coordinator": (13 * 32, Work(other_gas=6_000)),
-    "panel": (44 * 32, FRESH_SLOT * 129 + Work(other_gas=30_000)),
+    "panel": (44 * 32, FRESH_SLOT * 81 + Work(other_gas=30_000)),
 }
 # What other constructors store, for when nothing can be estimated.
 _FILLED_SLOTS = {"entropy": FRESH_SLOT * 65}

@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import pytest
 
+from fairbit import Deployment
 from fairbit.bindings.gas import reveal_work, seat_cost
+from fairbit.bindings.panel_versions import FIRST
 from fairbit.chain import fees
-from tests.node.charges import size_as_after_a_revert
+from tests.node.charges import mined, size_as_after_a_revert
 from tests.node.timeline import logged
 from tests.node.views import TARIFF
 from tests.rigs.profiles import limit_is_charged
 from tests.rigs.stage import sending
-from tests.rigs.testnet import ETHER, Testnet
+from tests.rigs.testnet import ETHER, GWEI, Testnet
 
 HEAVY = 2_000_000
 
@@ -41,7 +43,7 @@ def play_a_round(unfold, net, **policy):
 
 def ask_a_panel(unfold, net):
     """For a callback that is set aside, and then for one that ends its round."""
-    line, panel = unfold(net.add_panel(2, quorum=2)), net.contracts.panel
+    line, panel = unfold(net), net.contracts.panel
     for n in range(2):
         limit_is_charged(line.proxies[line.start(f"member {n}", panel=True)])
     line.run_until(lambda: len(panel.snapshot().seated) == 2)
@@ -83,12 +85,27 @@ def test_members_make_heavy_callbacks_whose_limit_is_repaid(
     if has_reverted:
         size_as_after_a_revert(monkeypatch)
 
-    assert ask_a_panel(unfold, monad) == [True, True, True]
+    assert ask_a_panel(unfold, monad.add_panel(2)) == [True, True, True]
 
 
 def test_members_leave_heavy_callbacks_whose_limit_is_not_repaid(unfold, stingy, caplog):
-    assert ask_a_panel(unfold, stingy) == [False, True, False]
+    assert ask_a_panel(unfold, stingy.add_panel(2, version=FIRST)) == [False, True, False]
     assert {rest["step"] for rest in logged(caplog, "backing_off")} == {"call_back", "answer"}
+
+
+def test_on_a_chain_of_any_id_a_panels_term_has_members_repaid_for_the_limit(
+    unfold, bare_net, caplog
+):
+    net = bare_net.deploy(None, None, 12)
+    members = [word for n in range(2) for word in ("--member", net.account(f"member {n}").address)]
+    deploy = ("deploy", *members, "--panel-cover", "1ether", "--charged-limit")
+    assert "from 0 to 100 percent" in net.run(*deploy, 101).error
+    assert "repays 100% of a gas limit" in net.run(*deploy, 100).out
+    net.deployment = Deployment.load(net.deployment_file)
+
+    assert ask_a_panel(unfold, net) == [True, True, True]
+    work = mined(caplog, "answer", "call_back")
+    assert 2 * HEAVY * GWEI < sum(r["gas_cost"] for r in work) <= sum(r["earned"] for r in work)
 
 
 def test_a_seat_is_priced_with_its_margins():
