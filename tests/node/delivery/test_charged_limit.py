@@ -105,7 +105,9 @@ def test_on_a_chain_of_any_id_a_panels_term_has_members_repaid_for_the_limit(
 
     assert ask_a_panel(unfold, net) == [True, True, True]
     work = mined(caplog, "answer", "call_back")
-    assert 2 * HEAVY * GWEI < sum(r["gas_cost"] for r in work) <= sum(r["earned"] for r in work)
+    cost, earned = (sum(record[name] for record in work) for name in ("gas_cost", "earned"))
+    assert cost > 2 * HEAVY * GWEI
+    assert earned == pytest.approx(cost, rel=0.01)
 
 
 def test_a_seat_is_priced_with_its_margins():
