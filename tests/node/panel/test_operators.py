@@ -65,3 +65,29 @@ def test_an_operator_accepts_only_a_few_times_a_day(convene, caplog, monkeypatch
         1,
         1,
     )
+
+
+def test_a_join_that_the_member_undoes_or_spoils_is_not_repeated_and_the_node_exits(convene):
+    council = convene(honest=1)
+    member, operator = council.accounts[2].address, council.net.account("operator").address
+
+    def until_it_joins():
+        council.call(2, "nameOperator", operator)
+        council.run_until(lambda: council.events("OperatorAccepted")[len(sent) :])
+        council.act()
+        sent.append(council.net.nonce(operator) + 1)
+
+    node, sent = council.operate(2, "operator"), []
+    until_it_joins()
+    council.send(member, council.panel.prepare("leave"), tip=1)  # behind the join
+    council.step(4)
+    assert (council.state().seats[2].epoch, council.net.nonce(operator)) == (2, sent[0])
+
+    council.call(2, "nameOperator", ZERO_ADDRESS)
+    council.step()
+    until_it_joins()
+    council.call(2, "withdrawStake", council.state().seats[2].stake, member)  # ahead of it
+    council.step()
+    node.stopping = True
+    council.run_until(lambda: node.finished)
+    assert (council.state().seats[2].epoch, council.net.nonce(operator)) == (2, sent[1])

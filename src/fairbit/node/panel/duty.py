@@ -110,9 +110,8 @@ class Membership(Duty):
 
     def note_mined(self, nonce: int, receipt: Receipt) -> int:
         """Earnings are counted from the panel's state, since others' deliveries bring them too."""
-        self._tenure.note_added(
-            sum(e["amount"] for e in self._panel.events("Staked", receipt.logs))
-        )
+        for event in self._panel.events("Staked", receipt.logs):
+            self._tenure.note_staked(event["amount"])
         has_delivered = any(self._panel.events(name, receipt.logs) for name in _PAYING_EVENTS)
         return self._tenure.take_earned(receipt.block_number) if has_delivered else 0
 
@@ -211,10 +210,12 @@ class Membership(Duty):
         if state.in_play or upkeep.is_due(state, self._member, wishes, self._market):
             view = self._view(cycle, state)
             steps, obstacle = upkeep.decide(view, policy, wishes)
+            if (upkeep.JOIN, 0) not in view.in_flight:
+                self._tenure.joining = None  # any that was signed has been mined, and has failed
             for step in steps:
                 if (step.name, 0) not in view.in_flight:
-                    if step.name == upkeep.JOIN and not self._setup.dry_run:
-                        self._tenure.joining = view.seat.epoch + 1
+                    if not self._setup.dry_run:
+                        self._tenure.note_planned(step, view.seat.epoch)
                     yield from self._jobs.for_seat(step, view)
         if not cycle.stopping:
             self._tell(self._roles.obstacle or obstacle or self._tenure.reason_to_stay_out())

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 
 from fairbit.bindings.panel import MAX_BATCH, MAX_SCAN, Entry, PanelContract, Snapshot, Standing
 from fairbit.bindings.panel_gas import REQUEUE, call_back_work, longest_run
-from fairbit.chain.fees import MAX_TRANSACTION_GAS
 from fairbit.chain.rpc import Block
 from fairbit.node.duty import Cycle
 from fairbit.node.log import warn
@@ -49,7 +48,7 @@ class Leftovers:
         self._movable: list[Standing] = []
         self._turn_at: dict[int, float] = {}
         """For each request that may be movable, when this member's turn comes."""
-        self._too_large: set[int] = set()
+        self._passed_over: set[int] = set()
         """Callbacks that it could not make when it last tried."""
         self._requeuing = Allowance(
             "requeuing failed requests", DAILY_REQUEUE_GAS, self._monotonic, policy
@@ -79,7 +78,7 @@ class Leftovers:
         price = self._panel.rates.price(head.base_fee or 0)
         hopeful = (id for id, s in self._watched.items() if s is None or can_move(s, state, price))
         self._turn_at = {id: self._turn_of(id, state, cycle) for id in hopeful}
-        self._too_large &= self._watched.keys()
+        self._passed_over &= self._watched.keys()
         order = sorted(self._turn_at, key=lambda id: (self._may_stay(id), self._turn_at[id], id))
         standings = self._read(order[:MAX_BATCH], head)
         self._movable = [standing for standing in standings if can_move(standing, state, price)]
@@ -113,10 +112,10 @@ class Leftovers:
         return reserve.margin + reserve.callback // 2 >= 2 * rates.margin_gas * view.tariff.price
 
     def _may_stay(self, id: int) -> bool:
-        """Whether it may be left for long, and so goes last: a callback that was too large, or a
+        """Whether it may be left for long, and so goes last: a callback that was passed over, or a
         failed request once the day's allowance is spent."""
         standing = self._watched[id]
-        return id in self._too_large or (standing is not None and standing.has_failed)
+        return id in self._passed_over or (standing is not None and standing.has_failed)
 
     def _turn_of(self, id: int, state: Snapshot, cycle: Cycle) -> float:
         """It is fixed at first sight, so that others cannot put it off by doing a little work."""
@@ -128,21 +127,22 @@ class Leftovers:
 
     def _call_back(self, due: Sequence[Standing], view: View, money: int) -> Job | None:
         """For as many set-aside callbacks as one transaction, and that money, can make."""
-        tariff, largest = view.tariff, min(view.moment.head.gas_limit, MAX_TRANSACTION_GAS)
+        tariff = view.tariff
 
         def is_possible(*entries: Entry) -> bool:
             work = call_back_work(*entries)
-            has_room = tariff.gas(work) <= view.most_gas or (
-                len(entries) == 1 and entries[0].callback_gas * 64 // 62 < largest
-            )
-            return has_room and 2 * tariff.cost(work) <= money
+            most_gas = view.moment.head.gas_limit if len(entries) == 1 else view.most_gas
+            return tariff.gas(work) <= most_gas and 2 * tariff.cost(work) <= money
 
-        # One that this node cannot make even alone must not hold up the others.
+        # One that this node cannot make even alone, or that was just refused, holds up no other.
         waiting = {s.id: s.entry for s in due if s.set_aside and s.entry is not None}
         aside = {id: entry for id, entry in waiting.items() if is_possible(entry)}
-        if too_large := waiting.keys() - aside.keys() - self._too_large:
-            self._too_large |= too_large
+        if too_large := waiting.keys() - aside.keys() - self._passed_over:
+            self._passed_over |= too_large
             warn("cannot_afford", step=CALL_BACK, requests=len(too_large), balance=view.balance)
+        resting = {id for step, id in view.resting if step == CALL_BACK}
+        self._passed_over |= resting
+        aside = {id: entry for id, entry in aside.items() if id not in resting}
         entries = list(aside.values())
 
         def fits(count: int) -> bool:

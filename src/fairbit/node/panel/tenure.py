@@ -7,11 +7,13 @@ from fairbit.node.duty import Setup
 from fairbit.node.log import log, warn
 from fairbit.node.panel.role import Role
 from fairbit.node.panel.secrets import NEW_SEED, OLD_SEED_NEEDED, STANDBY_SEED, Chains
-from fairbit.node.panel.upkeep import Wishes
+from fairbit.node.panel.upkeep import JOIN, Step, Wishes
 from fairbit.protocol.panel.members import Seating
 
 _DAY = 86400
 _REMEMBERED_LOOKS = 16
+# By an operator in one run, beyond the spare ones. Its member can be late on purpose.
+_MOST_FEES_REPLACED = 4
 
 
 class Tenure:
@@ -29,6 +31,7 @@ class Tenure:
         self._is_foreign = False
         self._late_fees = self._added = 0
         """In wei: the late fees that this process saw taken, and what it has added to the stake."""
+        self._planned: set[int] = set()
         self._checked_round: int | None = None
         self._earnings: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED_LOOKS)
         """For each of the last few blocks that were read, what was earned since the one before."""
@@ -44,6 +47,8 @@ class Tenure:
         if not role.acts:
             self._first_seated = self.joining = None
         if self.joining is not None and seat.epoch >= self.joining:
+            # It was seated, even if the member has left again in the same block.
+            self._first_seated = self._first_seated or self.joining
             self.joining = None
         is_new = last is None or (last.epoch, last.seating) != (seat.epoch, seat.seating)
         if is_new and seat.seating is Seating.SEATED and role.acts:
@@ -55,14 +60,25 @@ class Tenure:
         if last is not None:
             self._count(last, seat, block)
             most = state.terms.late_fee * (seat.late_rounds - last.late_rounds)
-            self._late_fees += min(seat.burned - last.burned, most)
+            seen = self._late_fees + min(seat.burned - last.burned, most)
+            self._late_fees = min(seen, _MOST_FEES_REPLACED * state.terms.late_fee)
         if state.in_play and state.round_start != self._checked_round:
             self._checked_round = state.round_start
             if not self._chains.can_serve(state):
                 warn("wrong_seed", epoch=seat.epoch, remedy=OLD_SEED_NEEDED)
 
-    def note_added(self, amount: int) -> None:
-        self._added += amount
+    def note_planned(self, step: Step, epoch: int) -> None:
+        """Of a step that is about to be signed. `epoch` is the seat's present one."""
+        if step.name == JOIN:
+            self.joining = epoch + 1
+        if step.value:
+            self._planned.add(step.value)
+
+    def note_staked(self, amount: int) -> None:
+        """Of a top-up in one of the node's transactions, which may be a callback's doing."""
+        if amount in self._planned:
+            self._planned.remove(amount)
+            self._added += amount
 
     def take_earned(self, block: int) -> int:
         """What the member earned in that block, or between the two looks that it fell between.

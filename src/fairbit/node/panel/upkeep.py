@@ -113,7 +113,7 @@ def stake_to_add(view: View, policy: Policy, wishes: Wishes) -> tuple[int, str |
     if state.version.has_debts:  # there a late fee takes no seat at once, so the least will do
         needed = max(terms.least_stake + (terms.late_fee if seat.poor else 0) - own, 0)
     # What an operator adds becomes the member's, who may withdraw it. So in one run it adds no more
-    # than the spare late fees, and those that it has seen taken.
+    # than the spare late fees, and a few that it has seen taken.
     most = _SPARE_FEES * terms.late_fee + wishes.unreplaced_fees
     if needed and wishes.role is Role.OPERATOR and needed > most:
         return 0, (
