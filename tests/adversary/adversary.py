@@ -6,11 +6,14 @@ draws habits, which give each move a chance from never to every block, and keeps
 
 from random import Random
 
+from fairbit.bindings.panel_versions import CURRENT
+from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.chain.embedded import BLOCK_TIME
 from fairbit.protocol.panel.terms import FEW_WORDS, HEAVY_GAS
 from tests.adversary.arena import COVER, Arena, Shape
-from tests.adversary.cheats import BURNER, PLAIN, STRANGER, TWO_FACED
-from tests.adversary.properties import Violation
+from tests.adversary.cheats import BURNER, CHANGE, CREDIT, FIXED_PRICE, PLAIN, STRANGER, TWO_FACED
+from tests.adversary.halts import Halts
+from tests.adversary.violations import Violation
 from tests.rigs.testnet import ETHER
 
 BLOCKS = 60
@@ -28,10 +31,10 @@ _SOMETIMES = (_NEVER, _RARELY, _OFTEN)
 _ANY = (_NEVER, _NEVER, _RARELY, _OFTEN, _ALWAYS)
 
 
-def play(seed, blocks=BLOCKS, wanted=""):
+def play(seed, version=CURRENT, blocks=BLOCKS, wanted=""):
     """Plays one history, and returns what happened in it. Raises the first `Violation` whose text
     matches the pattern `wanted`."""
-    adversary = Adversary(seed)
+    adversary = Adversary(seed, version)
     adversary.arena.judge.wanted = wanted
     try:
         for _ in range(blocks):
@@ -44,22 +47,30 @@ def play(seed, blocks=BLOCKS, wanted=""):
     return adversary.arena.judge.seen
 
 
-def _draw_shape(random):
+def _draw_shape(random, version):
     members = random.choice((2, 2, 3, 3, 3, 4, 4, 4, 4, 5, 8, 16))
-    honest = random.sample(range(members), 2 if members > 2 and random.random() < 0.2 else 1)
+    # A key is stolen only where that leaves an honest member.
+    has_two = members > 2 and random.random() < (0.4 if version.has_operators else 0.2)
+    honest = random.sample(range(members), 2 if has_two else 1)
     return Shape(
         members=members,
         honest=tuple(sorted(honest)),
         quorum=random.choice((None, None, members, 1)),
         confirmations=random.choice((3, 3, 3, 3, 1, 0)),
         gas_money=random.choice((100 * ETHER, 100 * ETHER, ETHER // 5)),
+        version=version,
+        cold_keys=version.has_operators and random.random() < 0.85,
     )
 
 
 class Adversary:
-    def __init__(self, seed):
+    def __init__(self, seed, version):
         self._random = Random(seed)
-        self.arena = Arena(_draw_shape(self._random))
+        self.arena = Arena(_draw_shape(self._random, version))
+        self._version = version
+        self._halts = Halts(self.arena, seed)
+        self._pressing = 0
+        """For how many more blocks it makes the most of a halt."""
         self.story = []
         self._cheats = self.arena.cheats
         self._leaked = 0
@@ -85,21 +96,32 @@ class Adversary:
             self._share: (_NEVER, _OFTEN, _ALWAYS, _ALWAYS),
             self._babble: _SOMETIMES,
         }
+        if version.has_operators:
+            self._on_chain |= {self._name_operator: _SELDOM, self._plunder: _SOMETIMES}
+            self._off_chain |= {self._replace_operator: _SELDOM, self._steal: (_NEVER, _RARELY)}
+        if not version.has_debts:
+            self._on_chain |= {self._shorten_chain: _SELDOM}
         self._change_habits()
 
     def step(self):
         arena = self.arena
-        arena.work(arena.now + BLOCK_TIME // 2)
+        arena.nodes.work(arena.now + BLOCK_TIME // 2)
         self._watch()
         for move in self._off_chain:
             if self._chance(self._habits[move]):
                 self._make(move)
+        if self._halts.strike():
+            self.story.append(f"block {arena.height}: {arena.halts[-1]}")
+            self._pressing = arena.terms.grace // BLOCK_TIME + 2
         moves = [move for move in self._on_chain if self._chance(self._habits[move])]
         if not arena.state().in_play:
             moves += [self._request, self._request]
         hold = self._chance(self._censors) and self._may_set_back(1)
         moves += [] if hold else [arena.include_honest]
         self._random.shuffle(moves)
+        if self._pressing:
+            self._pressing -= 1
+            moves[:0] = self._demand, self._settle
         with arena.block(arena.idle_seconds() if self._chance(0.5) else BLOCK_TIME, hold):
             for move in moves:
                 self._make(move)
@@ -153,7 +175,7 @@ class Adversary:
     def _restart(self):
         if self._may_set_back(1):
             self.arena.judge.seen["restart"] += 1
-            self.arena.restart(self._random.choice(self.arena.shape.honest))
+            self.arena.restart(self._random.choice(self.arena.honest))
 
     def _lose_pool(self):
         if self._may_set_back(2):
@@ -164,7 +186,7 @@ class Adversary:
 
     def _babble(self):
         state, member = self.arena.state(), self._any_member()
-        self.arena.tell(bytes([member]) + state.link_of(member) + self._random.randbytes(56))
+        self.arena.nodes.tell(bytes([member]) + state.link_of(member) + self._random.randbytes(56))
 
     def _request(self):
         state, pick = self.arena.state(), self._random.choice
@@ -176,7 +198,8 @@ class Adversary:
         consumer, gas = pick(((PLAIN, 0), (PLAIN, 100_000), (BURNER, 50_000), (TWO_FACED, 1)))
         gas = HEAVY_GAS if consumer == TWO_FACED else gas
         words = FEW_WORDS + 1 if count < 24 and self._chance(0.15) else 1
-        self._cheats.request(count, cover, gas, words, consumer)
+        way = pick((CREDIT, CHANGE, FIXED_PRICE)) if self._version.has_more_rates else CREDIT
+        self._cheats.request(count, cover, gas, words, consumer, way)
 
     def _deliver(self):
         state = self.arena.state()
@@ -208,6 +231,41 @@ class Adversary:
 
     def _renew(self):
         self._cheats.renew(self._any_cheat())
+
+    def _shorten_chain(self):
+        self._cheats.renew(self._any_cheat(), links=self._random.choice((1, 2, 5)))
+
+    def _name_operator(self):
+        """Nobody, a key of its own, or one that an honest node has or will have."""
+        pick, owner = self._random.choice, self.arena.owners[self._random.choice(self.arena.honest)]
+        keys = ZERO_ADDRESS, pick(self._cheats.operators), owner.key.address, owner.next_key.address
+        self._cheats.name_operator(self._any_cheat(), pick(keys))
+
+    def _replace_operator(self):
+        """An honest member does, at a time that the attacker chooses."""
+        owner = self.arena.owners[self._random.choice(self.arena.honest)]
+        if not owner.is_changing:
+            forced = self._chance(0.5)
+            self.arena.judge.seen["forced replacement" if forced else "replacement"] += 1
+            owner.replace_operator(forced)
+
+    def _steal(self):
+        """Or, once it has, the robbed member finds out."""
+        arena = self.arena
+        owner = arena.owners[member := self._random.choice(arena.robbed or arena.honest)]
+        if arena.robbed and owner.key is not None:
+            owner.dismiss_operator()
+        elif len(arena.honest) > 1 and arena.shape.has_operators and owner.is_settled:
+            arena.steal_operator_key(member, stops_node=self._chance(0.5))
+
+    def _plunder(self):
+        """With a stolen key, whether or not that has been dismissed."""
+        for member in self.arena.robbed:
+            thief = self._cheats.best_key(member)
+            self._cheats.call(thief, "withdrawEarnings", thief)
+            self._cheats.call(thief, "withdrawStake", 1, thief)
+            self._cheats.name_operator(member)
+            self._withholders.add(member)
 
     def _keep_least_stake(self):
         self._cheats.keep_least_stake(self._any_cheat())

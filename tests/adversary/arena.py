@@ -1,41 +1,30 @@
 """A panel whose honest members run real nodes, on a chain and a bus that the caller controls."""
 
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, lru_cache
-from unittest.mock import patch
 
 from fairbit.bindings.panel import Snapshot
+from fairbit.bindings.panel_versions import CURRENT, Version
 from fairbit.chain.embedded import BLOCK_TIME
 from fairbit.chain.rpc import Chain
 from fairbit.deployment.checked import Contracts
 from fairbit.deployment.create import add_panel, deploy_contracts
 from fairbit.deployment.panel_terms import choose_terms
-from fairbit.node.assembly import build_node
-from fairbit.node.panel.bus import MemoryBus, subject_of
-from fairbit.node.panel.secrets import Chains
-from fairbit.node.panel.upkeep import usual_stake
-from fairbit.node.policy import Policy
 from fairbit.node.seed import seed_of
+from fairbit.protocol.panel.members import Seating
 from tests.adversary.chain import Executed, ForkingChain
 from tests.adversary.cheats import Cheats
 from tests.adversary.leaks import Leaks
+from tests.adversary.nodes import Nodes
+from tests.adversary.owners import Owner, account
 from tests.adversary.properties import Judge
-from tests.rigs.testnet import ETHER, Account
+from tests.rigs.testnet import ETHER
 
 COVER = ETHER
-
-_account = cache(Account)
-_derive_links = Chains._derive_links
-_derived = {}
-
-
-def _derive_once(chains, epoch, length):
-    """A restart would otherwise spend most of a history's time on the same hashes."""
-    key = (chains._seed, chains._linker, epoch, length)
-    if key not in _derived:
-        _derived[key] = _derive_links(chains, epoch, length)
-    return _derived[key]
+# Nodes run for this long at each end of a halt. Between the two, only their clocks move.
+_WATCHED_SECONDS = 3 * BLOCK_TIME
+_MOST_EMPTY_BLOCKS = 100
 
 
 @dataclass(frozen=True)
@@ -45,7 +34,24 @@ class Shape:
     quorum: int | None = None
     confirmations: int = 3
     gas_money: int = 100 * ETHER
-    """What each honest member holds besides its stake."""
+    """What each honest node holds besides its stake."""
+    version: Version = CURRENT
+    cold_keys: bool = True
+    """Whether honest members leave their nodes to operators, where the version has those."""
+
+    @property
+    def has_operators(self):
+        return self.cold_keys and self.version.has_operators
+
+
+@dataclass(frozen=True)
+class Halt:
+    """No transaction could land after `start` and before `end`."""
+
+    start: int
+    end: int
+    block: int
+    """The first that could take one again."""
 
 
 @dataclass(frozen=True)
@@ -57,36 +63,18 @@ class Step:
     after: Snapshot
 
 
-class _Bus(MemoryBus):
-    """One node's connection."""
-
-    def __init__(self, arena):
-        super().__init__()
-        self._arena = arena
-
-    def publish(self, subject, message):
-        self._arena.leaks.watch(message)
-        if self._arena.bus_works:
-            self._arena.tell(message)
+@cache
+def _chain_with_contracts():
+    chain, deployer = ForkingChain(), account("deployer")
+    chain.set_account(deployer.address, 100 * ETHER)
+    return chain, deploy_contracts(Chain(chain), deployer.key, block_time=BLOCK_TIME)
 
 
-class _Endpoint:
-    """The chain as honest nodes reach it. All that they send through it is watched."""
-
-    def __init__(self, arena):
-        self._arena = arena
-
-    def __getattr__(self, name):
-        return getattr(self._arena.chain, name)
-
-    def request(self, method, params, *, retry=True):
-        if method in ("eth_call", "eth_estimateGas") and len(params[0]["data"]) > 64:
-            self._arena.leaks.watch(bytes.fromhex(params[0]["data"][2:]))
-        return self._arena.chain.request(method, params)
-
-    def broadcast(self, raw):
-        self._arena.leaks.watch(raw)
-        self._arena.chain.broadcast(raw)
+@cache
+def _chain_with_panel(terms, version):
+    base, deployment = _chain_with_contracts()
+    chain, key = base.fork(), account("deployer").key
+    return chain, add_panel(Chain(chain), key, deployment, terms, version=version)
 
 
 class Arena:
@@ -94,10 +82,13 @@ class Arena:
 
     def __init__(self, shape):
         self.shape = shape
-        self.chain = ForkingChain()
-        self.members = [_account(f"member {n}") for n in range(shape.members)]
+        self.members = [account(f"member {n}") for n in range(shape.members)]
+        self.honest = [*shape.honest]
+        self.robbed = []
+        """Members that were honest, until cheats got their operators' keys."""
         self._deploy()
-        self.leaks = Leaks(self, {m: seed_of(self.members[m].key) for m in shape.honest})
+        self.leaks = Leaks(self)
+        self.nodes = Nodes(self)
         self.cheats = Cheats(self)
         self.steps = {}
         """Those of each block, by its number."""
@@ -105,19 +96,16 @@ class Arena:
         """The newest block that no reorg may replace."""
         self.setbacks = []
         """For each thing done to honest nodes: its block, and how many blocks it may cost them."""
+        self.halts = []
         self.bus_works = True
-        self.nodes = {}
-        self.processes = dict.fromkeys(shape.honest, 1)
-        """How many each honest member has had. Each starts with new allowances."""
-        self._buses, self._due, self._slots = {}, {}, []
+        self.owners = {}
+        self._slots = []
         self._snapshot = lru_cache(16)(lambda root: self.panel.snapshot())
         self.judge = Judge(self)
 
-        for member in shape.honest:
-            funds = usual_stake(self.terms) + shape.gas_money
-            self.chain.set_account(self.members[member].address, funds)
-            self._start(member)
         with self.block():
+            self.owners = {member: Owner(self, member) for member in shape.honest}
+            self.cheats.subscribe()
             for member in self.cheats.members:
                 self.cheats.join(member)
         self.run_until(lambda: len(self.state().seated) == shape.members)
@@ -131,6 +119,14 @@ class Arena:
     def now(self):
         return self.chain.head.timestamp
 
+    @property
+    def is_reorganising(self):
+        """Or halted. Either way, the time of the next block is fixed."""
+        return bool(self._slots)
+
+    def node_of(self, member):
+        return self.nodes.running[self.owners[member].key]
+
     def state(self):
         return self._snapshot(self.chain.head.state_root)
 
@@ -143,27 +139,16 @@ class Arena:
         sends, and then what is left in the pool, unless that is held back."""
         timestamp = self._slots.pop(0) if self._slots else self.now + seconds
         self.chain.time = max(self.chain.time, timestamp - BLOCK_TIME)
-        self.work(timestamp)
+        self.nodes.work(timestamp)
         self.chain.begin_block(timestamp)
         self.steps[self.height] = []
         yield
         if not hold:
             self.include_honest()
-        elif self.chain.pool:
+        elif self.chain.pool or any(owner.is_changing for owner in self.owners.values()):
             self.note_setback(1)
         self.final = max(self.final, self.height - self.terms.confirmations)
         self.judge.check()
-
-    def work(self, until):
-        """Runs each node at the pace that it asks for, or sooner when the bus wakes it."""
-        chain = self.chain
-        while self.nodes and chain.time < until:
-            for member, node in self.nodes.items():
-                if node._setup.alarm.is_set() or self._due[member] <= chain.time:
-                    node._setup.alarm.clear()
-                    self._due[member] = chain.time + node.wake()
-            if not any(node._setup.alarm.is_set() for node in self.nodes.values()):
-                chain.time = min(*self._due.values(), until)
 
     def send(self, sender, call, gas=1_000_000):
         """Into the block that is being built."""
@@ -172,11 +157,35 @@ class Arena:
     def include_honest(self):
         for key in sorted(self.chain.pool):
             self._record(lambda key=key: self.chain.include(key))
+        for owner in self.owners.values():
+            owner.act()
 
-    def tell(self, message):
-        """Puts a message on the bus."""
-        for bus in self._buses.values():
-            MemoryBus.publish(bus, subject_of(self.panel.chain.id, self.panel.address), message)
+    def halt(self, seconds, catches_up=False):
+        """The next block that can take a transaction comes that much after the last. If the chain
+        `catches_up`, it first makes empty blocks for the time between, all at once."""
+        assert not self._slots
+        chain, start, end = self.chain, self.now, self.now + seconds
+        self.nodes.work(min(start + _WATCHED_SECONDS, end))
+        chain.time = max(chain.time, end - _WATCHED_SECONDS)
+        self.nodes.work(end - 1)
+        times = range(start + BLOCK_TIME, end, BLOCK_TIME)[-_MOST_EMPTY_BLOCKS:]
+        self.halts.append(Halt(start, end, self.height + 1 + (len(times) if catches_up else 0)))
+        for timestamp in times if catches_up else ():
+            chain.begin_block(timestamp)
+            self.steps[self.height] = []
+        self._slots.append(end)
+        self.judge.seen["halt"] += 1
+
+    def steal_operator_key(self, member, stops_node=False):
+        """The cheats get its seed too."""
+        key = self.owners[member].key
+        self.honest.remove(member)
+        self.robbed.append(member)
+        self.leaks.steal(seed_of(key.key))
+        self.cheats.take_over(member, key.address)
+        if stops_node:
+            self.nodes.stop(key)
+        self.judge.seen["theft"] += 1
 
     def reorg(self, depth):
         """The next blocks take the times of those removed, so nodes see no shorter chain."""
@@ -192,11 +201,14 @@ class Arena:
     def restart(self, member, **policy):
         """Kills a node, and starts another with no memory."""
         self.note_setback(1)
-        self.processes[member] += 1
-        return self._start(member, **policy)
+        return self.nodes.start(member, self.owners[member].key, **policy)
 
     def note_setback(self, blocks):
         self.setbacks.append((self.height + len(self._slots), blocks))
+
+    def setback_since(self, block):
+        """For how many blocks the attacker may have kept honest transactions out."""
+        return sum(cost for at, cost in self.setbacks if at >= block - 1)
 
     def run(self, blocks):
         for _ in range(blocks):
@@ -218,8 +230,9 @@ class Arena:
         window in which every honest member's post is final."""
         state, deep = self.state(), self.judge.state
         is_waiting = state.demanded_at and deep.demanded_at == state.demanded_at and state.awaited
-        has_posted = not {*state.awaited, *deep.awaited} & set(self.shape.honest)
+        has_posted = not {*state.awaited, *deep.awaited} & set(self.honest)
         has_work = self.chain.pool or self.judge.set_aside or state.head != deep.head
+        has_work = has_work or self._has_seat_work(state)
         if has_work or not (is_waiting and has_posted):
             return BLOCK_TIME
         return max(state.deadline - self.now - BLOCK_TIME, BLOCK_TIME)
@@ -227,18 +240,30 @@ class Arena:
     def finish(self):
         """Lets the queue empty with no more help from cheats, and has everyone withdraw."""
         self.bus_works = True
+        for member in self.robbed:
+            if self.owners[member].key is not None:
+                self.owners[member].dismiss_operator()
         self.run_until(self._is_done)
-        self.nodes.clear()
+        self.nodes.running.clear()
         self.chain.pool.clear()
         self.run(self.terms.confirmations)
         self.judge.check_that_all_can_withdraw()
 
     def _is_done(self):
-        return not (self.state().in_play or self.judge.set_aside or self._slots)
+        state = self.state()
+        is_busy = state.in_play or self.judge.set_aside or self._slots
+        return not (is_busy or self._has_seat_work(state))
+
+    def _has_seat_work(self, state):
+        """Whether a review is due, an operator is being replaced, or a new one could join."""
+        if state.version.has_debts:
+            return False
+        seats = (state.seats[member] for member in self.honest)
+        may_join = any(seat.seating is Seating.LEFT and state.head >= seat.since for seat in seats)
+        return state.short or may_join or any(o.is_changing for o in self.owners.values())
 
     def _deploy(self):
-        deployer, shape, chain = _account("deployer"), self.shape, Chain(self.chain)
-        self.chain.set_account(deployer.address, 100 * ETHER)
+        shape = self.shape
         terms = choose_terms(
             [member.address for member in self.members],
             COVER,
@@ -246,22 +271,10 @@ class Arena:
             quorum=shape.quorum,
             confirmations=shape.confirmations,
         )
-        deployment = deploy_contracts(chain, deployer.key, block_time=BLOCK_TIME)
-        self.deployment = add_panel(chain, deployer.key, deployment, terms)
-        self.panel = Contracts(chain, self.deployment).panel
+        deployed, self.deployment = _chain_with_panel(terms, shape.version)
+        self.chain = deployed.fork()
+        self.panel = Contracts(Chain(self.chain), self.deployment).panel
         self.terms = self.panel.terms
-
-    def _start(self, member, **policy):
-        self._buses[member], self._due[member] = _Bus(self), self.chain.time
-        with patch.object(Chains, "_derive_links", _derive_once):
-            self.nodes[member] = build_node(
-                Chain(_Endpoint(self)),
-                replace(self.deployment, coordinator=None),
-                self.members[member].key,
-                Policy(panel=True, **policy),
-                bus=self._buses[member],
-            )
-        return self.nodes[member]
 
     def _record(self, execute):
         before = self.state()

@@ -4,6 +4,7 @@ Nodes reach it as they reach the embedded chain. Their transactions wait in a po
 caller puts them in a block. Everyone else's are not signed, and so can come from any address.
 """
 
+from copy import copy
 from dataclasses import dataclass, field
 
 from eth._utils.address import generate_contract_address
@@ -59,12 +60,22 @@ class ForkingChain(EmbeddedChain):
         self.time = _START
         self.pool = {}
         """Signed transactions, by sender and nonce."""
+        self.rewrites = {}
+        """For a number that a transaction stores, what is stored instead."""
         self._answers = {}
         self._serial = 0
 
     @property
     def head(self):
         return self.blocks[-1].header
+
+    def fork(self):
+        """A chain with the same past, and its own future."""
+        fork = copy(self)
+        fork.blocks = [Block(block.header, [*block.executed]) for block in self.blocks]
+        fork.pool, fork.rewrites, fork._answers = dict(self.pool), {}, {}
+        fork._receipts = dict(self._receipts)
+        return fork
 
     def monotonic(self):
         return self.time
@@ -152,6 +163,11 @@ class ForkingChain(EmbeddedChain):
         if header.gas_used + transaction.gas > BLOCK_GAS:
             return None
         state = self._state("latest")
+        if self.rewrites:
+            store, instead = state.set_storage, self.rewrites.get
+            state.set_storage = lambda address, slot, value: store(
+                address, slot, instead(value, value)
+            )
         try:
             run = state.apply_transaction(transaction)
         except ValidationError:

@@ -6,6 +6,7 @@ from functools import cache
 
 from fairbit.node.panel.secrets import Chains
 from fairbit.node.panel.upkeep import LINKS
+from tests.adversary.hash_cache import remembered_chains
 
 # No history uses more of one chain.
 MOST_SECRETS = 400
@@ -21,17 +22,23 @@ class Request:
 @cache
 def _openings(seed, linker, epoch):
     """The start of a node's chain, by the link that each opens."""
-    chains = Chains(seed, linker)
+    with remembered_chains():
+        chains = Chains(seed, linker)
     first = chains.first_link(epoch, LINKS)
     openings = chains.openings(epoch, LINKS, first, MOST_SECRETS)
     return dict(zip([first, *(opening.next for opening in openings)], openings, strict=False))
 
 
 class Leaks:
-    def __init__(self, arena, seeds):
+    def __init__(self, arena):
         self._arena = arena
-        self._seeds = seeds
-        self._epochs = dict.fromkeys(seeds, 0)
+        self._members = {}
+        """By seed."""
+        self._epochs = {}
+        """By seed, the newest for which its chain is known here."""
+        self._secrets = defaultdict(set)
+        """By seed."""
+        self._stolen = set()
         self._hidden = set()
         self.openings = {}
         """Everyone's, by the link that each opens. The cheats add their own."""
@@ -39,6 +46,16 @@ class Leaks:
         """For each honest secret that is out, the request that it stood for then, or None."""
         self.known = defaultdict(list)
         """For each request, the secrets by member from which its output could be worked out."""
+
+    def follow(self, member, seed):
+        """A node is about to serve that member with that seed."""
+        self._members[seed] = member
+        self._epochs[seed] = self._arena.judge.state.seats[member].epoch
+
+    def steal(self, seed):
+        """Cheats now have all its secrets, present and future."""
+        self._stolen.add(seed)
+        self._reveal(self._hidden & self._secrets[seed])
 
     def run(self, state, member, count):
         """The member's next openings in the round in play."""
@@ -54,16 +71,22 @@ class Leaks:
     def watch(self, data):
         """Sees bytes that an honest node has sent anywhere."""
         state = self._arena.state()
-        for member, seed in self._seeds.items():
-            while self._epochs[member] <= state.seats[member].epoch:
-                self._epochs[member] += 1
-                chain = _openings(seed, self._arena.panel.linker(member), self._epochs[member])
+        for seed, member in self._members.items():
+            while self._epochs[seed] <= state.seats[member].epoch:
+                self._epochs[seed] += 1
+                chain = _openings(seed, self._arena.panel.linker(member), self._epochs[seed])
                 self.openings |= chain
-                self._hidden |= {opening.secret for opening in chain.values()}
-        if fresh := {secret for secret in self._hidden if secret in data}:
+                if seed not in self._stolen:
+                    secrets = {opening.secret for opening in chain.values()}
+                    self._secrets[seed] |= secrets
+                    self._hidden |= secrets
+        self._reveal({secret for secret in self._hidden if secret in data})
+
+    def _reveal(self, fresh):
+        if fresh:
             self._hidden -= fresh
             self.opened_for |= dict.fromkeys(fresh)
-            self._attribute(state, fresh)
+            self._attribute(self._arena.state(), fresh)
 
     def _attribute(self, state, fresh):
         hands = defaultdict(dict)

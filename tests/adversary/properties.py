@@ -6,7 +6,7 @@ They are those of `docs/threat-model.md`. What a reorg could still undo is judge
 import re
 from collections import Counter
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from operator import xor
 
 from fairbit.bindings.panel import members_in
@@ -14,30 +14,18 @@ from fairbit.chain.embedded import BLOCK_TIME
 from fairbit.chain.failures import Reverted
 from fairbit.node.sending.retries import DAILY_GAS
 from fairbit.protocol import Status
-from fairbit.protocol.panel.members import Seating
 from fairbit.protocol.words import hash_pair
 from tests.adversary.chain import BASE_FEE
-from tests.adversary.cheats import CONSUMERS, FUNDS, STRANGER
+from tests.adversary.cheats import CONSUMERS, FUNDS, PLAIN, RELAY, STRANGER
 from tests.adversary.leaks import Request
-
-ONE_VALUE = "one value"
-SECRETS = "a secret is used where it was opened"
-STAKE = "an honest member loses no stake"
-DELAY = "delay has a price"
-MONEY = "money comes out"
-WORK = "work is repaid, and no more"
+from tests.adversary.seat_properties import SeatJudge
+from tests.adversary.violations import DELAY, MONEY, ONE_VALUE, SECRETS, WORK, Violation
 
 # The gas that an honest member may spend unpaid, apart from its work on failed requests.
 _UNPAID_A_ROUND = 400_000
 _UNPAID_A_SECRET = 30_000
 _UNPAID_A_FORFEIT = 120_000
 _MOST_FOR_A_REVERT = 400_000
-
-
-class Violation(AssertionError):
-    def __init__(self, broken, detail):
-        super().__init__(f"{broken}: {detail}")
-        self.broken = broken
 
 
 @dataclass
@@ -56,11 +44,12 @@ class Judge:
         self._arena = arena
         self._panel = arena.panel
         self._terms = arena.terms
-        self._honest = {arena.members[m].address.lower(): m for m in arena.shape.honest}
+        self._version = arena.shape.version
         self._judged = arena.final
         self._round = _Round(0, 0)
         self._covers = {}
         self._played = {}
+        self._used_secrets = set()
         self._trials = 0
         self._tried_at = None
         self.state = arena.panel.snapshot()
@@ -71,37 +60,40 @@ class Judge:
         """By honest member, apart from `recovery_gas`."""
         self.recovery_gas = Counter()
         """By honest member: what it spent on clearing failed rounds and on requeuing."""
+        self.recovery_repaid = Counter()
+        """By honest member: for how much of that gas it was repaid."""
         self.retries = Counter()
         self.longest_free_delay = 0
         self.wanted = ""
         """A pattern for the violations to raise, so that a common one need not hide a rare one."""
         self.seen = Counter()
+        self._seats = SeatJudge(arena, self._require, self.seen)
 
     def request(self, id):
-        topic = bytes.fromhex(self._panel.topic("RandomnessRequested")[2:]), id.to_bytes(32)
         made = (e for block in reversed(self._arena.chain.blocks) for e in block.executed)
-        return next(
-            Request(id, e.hash) for e in made if topic in (log.topics[:2] for log in e.logs)
-        )
+        return next(Request(id, e.hash) for e in made if any(self._asks(g, id) for g in e.logs))
 
     def check(self):
         while self._judged < self._arena.final:
             self._judged += 1
-            self._check_delay()
+            if not self._is_halted(self._judged):
+                self._seats.check_intake(self.state, self._judged)
+                self._check_delay()
             for step in self._arena.steps[self._judged]:
+                self._seats.check_step(step, self._time(self._judged))
                 self._check_secrets(step)
                 self._check_values(step)
                 self._follow_round(step)
                 self._check_work(step)
                 self.state = step.after
-        self._check_stakes()
+        self._seats.check_head(self._arena.state())
         self._check_money()
 
     def check_that_all_can_withdraw(self):
         arena, send = self._arena, self._arena.cheats.call
         with arena.block():
             for member in arena.state().seated:
-                send(member, "leave", gas=500_000)
+                send(self._terms.members[member], "leave", gas=500_000)
         for sender, call in self._withdrawals(arena.state()):
             arena.chain.begin_block(arena.now + BLOCK_TIME)
             refusal = arena.chain.send(sender, call, 500_000).refusal
@@ -116,9 +108,21 @@ class Judge:
     def _events(self, name, step):
         return self._panel.events(name, step.executed.logs)
 
+    def _asks(self, log, id):
+        """Whether it is the log of that request's making."""
+        native, subscribed = self._request_topics
+        if log.topics[0] == subscribed:
+            return log.data[:32] == id.to_bytes(32)
+        return log.topics[:2] == (native, id.to_bytes(32))
+
+    @cached_property
+    def _request_topics(self):
+        names = "RandomnessRequested", "RandomWordsRequested"
+        return [bytes.fromhex(self._panel.topic(name)[2:]) for name in names]
+
     def _check_secrets(self, step):
         before, leaks = step.before, self._arena.leaks
-        for member in set(before.roster) & set(self._honest.values()):
+        for member in set(before.roster) & set(self._arena.honest):
             link, chain = before.link_of(member), before.chain_of(member)
             is_renewed = step.after.seats[member].epoch != before.seats[member].epoch
             place = before.first_unopened(member)
@@ -127,6 +131,8 @@ class Judge:
                 opened_for = leaks.opened_for[opening.secret]
                 detail = f"member {member} opened for {opened_for}, and played in {played_in}"
                 self._require(opened_for == played_in, SECRETS, detail)
+                self._require(opening.secret not in self._used_secrets, SECRETS, f"{detail} again")
+                self._used_secrets.add(opening.secret)
                 link, place = opening.next, place + 1
 
     def _check_values(self, step):
@@ -167,20 +173,9 @@ class Judge:
                     is_same or played["absent"] >> seat & 1, ONE_VALUE, f"{story}: chosen"
                 )
 
-    def _check_stakes(self):
-        state = self._arena.state()
-        for member in self._honest.values():
-            seat = state.seats[member]
-            is_whole = seat.burned + seat.debt == 0 and seat.seating is not Seating.FORFEITED
-            self._require(is_whole, STAKE, f"member {member} is now {seat}")
-
     def _check_delay(self):
         """Of what was still waiting when the block that is being judged was made."""
         state, terms, now = self.state, self._terms, self._time(self._judged)
-        is_quorate = terms.is_quorate(state.seated)
-        self._require(
-            state.takes_requests or state.short or not is_quorate, DELAY, "it refuses requests"
-        )
         for id, block in self.set_aside.items():
             waited = now - self._time(block) - self._excused(block)
             most = terms.patience + 3 * BLOCK_TIME
@@ -189,7 +184,8 @@ class Judge:
             return
         round_ = self._round
         if state.demanded_at and state.awaited:
-            late = min(now - state.demanded_at, terms.window + 2 * BLOCK_TIME)
+            notice = terms.grace + 2 * BLOCK_TIME if self._version.has_last_notice else 0
+            late = min(now - state.demanded_at, terms.window + 2 * BLOCK_TIME + notice)
             round_.paid_seconds = max(late - terms.grace, 0)
         free = now - state.since - round_.paid_seconds - self._excused(round_.first_block)
         self.longest_free_delay = max(self.longest_free_delay, free)
@@ -215,22 +211,33 @@ class Judge:
         executed, rates = step.executed, self._panel.rates
         function = self._function(executed.transaction.data)
         pays = function in ("deliver", "callBack", "callBackBatch") and not executed.refusal
-        repaid = int.from_bytes(executed.output) // rates.price(BASE_FEE) if pays else 0
-        ended = ("RandomWordsFulfilled", "CallbackSetAside")
+        bounty = int.from_bytes(executed.output) if pays else 0
+        is_recovery = function == "requeue" or (function == "deliver" and not step.before.roster)
+        if is_recovery:
+            bounty = _earnings(step.after) - _earnings(step.before)
+        repaid = bounty // rates.price(BASE_FEE)
+        ended = ["RandomWordsFulfilled", "CallbackSetAside"]
+        ended += ["RequestFailed", "RequestRenewed"] if self._version.repays_failures else []
         rewards = rates.request_gas * sum(len(self._events(name, step)) for name in ended)
-        # The panel repays the write of each member's earnings, even for one that has forfeited.
-        rewards += rates.secret_gas * len(step.before.absent)
+        if not self._version.repays_failures:
+            # It repays the write of each member's earnings, even for one that has forfeited.
+            rewards += rates.secret_gas * len(step.before.absent)
         took = executed.gas_before_refunds
         detail = f"{function} took {took} gas, and was repaid {repaid}"
         self._require(repaid <= took + rewards + rates.delivery_gas // 4, WORK, detail)
-        if (member := self._honest.get(executed.sender)) is None or not executed.is_signed:
+        if is_recovery and executed.sender == STRANGER:
+            self._require(not bounty, WORK, f"a stranger's {detail}")
+        member = self._arena.nodes.seats.get(executed.sender)
+        if member not in self._arena.honest or not executed.is_signed:
             return
-        if function == "requeue" or (function == "deliver" and not step.before.roster):
+        if is_recovery:
+            self.seen["repaid recovery"] += repaid > 0
             self.recovery_gas[member] += executed.gas_used
+            self.recovery_repaid[member] += repaid
             return
         if function == "retry":
             self.retries[member] += executed.gas_used
-            most = DAILY_GAS * self._arena.processes[member]
+            most = DAILY_GAS * self._arena.nodes.processes[member]
             self._require(self.retries[member] <= most, WORK, "retries have no bound")
             return
         if executed.refusal:
@@ -238,6 +245,7 @@ class Judge:
             self._require(executed.gas_used <= _MOST_FOR_A_REVERT, WORK, detail)
         self.unpaid_gas[member] += executed.gas_used - repaid
         occasions = 2 + self.seen["round"] + len(self._arena.setbacks) + self.seen["set aside"]
+        occasions += len(self._arena.halts)
         most = _UNPAID_A_ROUND * occasions + _UNPAID_A_SECRET * step.after.tail
         most += _UNPAID_A_FORFEIT * self.seen["Forfeited"]
         detail = f"member {member} has spent {self.unpaid_gas[member]} gas unpaid"
@@ -250,7 +258,7 @@ class Judge:
             return
         self._tried_at, self._trials = root, self._trials + 1
         owed = sum(seat.stake + seat.earnings + seat.burned for seat in state.seats)
-        owed += sum(self._panel.read("getAccount", int(a, 16))[0] for a in CONSUMERS)
+        owed += sum(self._panel.read("getAccount", id)[0] for id in self._accounts())
         self._require(
             chain.balance(self._panel.address) >= owed, MONEY, "the panel owes more than it has"
         )
@@ -275,16 +283,25 @@ class Judge:
             if not state.is_needed(member):
                 stake = max(seat.stake - seat.debt, 0)
                 calls.append((address, prepare("withdrawStake", stake, vault)))
-        for consumer in CONSUMERS:
-            credit = self._panel.read("getAccount", int(consumer, 16))[0]
-            calls.append((consumer, prepare("withdraw", int(consumer, 16), credit, vault)))
+        for id, owner in self._accounts().items():
+            credit = self._panel.read("getAccount", id)[0]
+            calls.append((owner, prepare("withdraw", id, credit, vault)))
         return calls
 
+    def _accounts(self):
+        """The consumers' accounts in the panel, each with its owner."""
+        subscription = self._arena.cheats.subscription
+        native = {int(consumer, 16): consumer for consumer in CONSUMERS if consumer != RELAY}
+        return native | ({} if subscription is None else {subscription: PLAIN})
+
     def _function(self, data):
-        prepare = self._panel.prepare
+        return self._selectors.get(data[:4])
+
+    @cached_property
+    def _selectors(self):
         samples = {"deliver": (0, 0, 0), "callBack": (0,), "callBackBatch": ([],)}
         samples |= {"requeue": (0,), "retry": (0,)}
-        return next((f for f, a in samples.items() if data[:4] == prepare(f, *a).data[:4]), None)
+        return {self._panel.prepare(f, *a).data[:4]: f for f, a in samples.items()}
 
     def _has_allowance(self):
         """Whether honest nodes are far from the most that they spend on failed rounds in a day."""
@@ -293,6 +310,15 @@ class Judge:
     def _time(self, block):
         return self._arena.chain.blocks[block].header.timestamp
 
+    def _is_halted(self, block):
+        return any(halt.start < self._time(block) < halt.end for halt in self._arena.halts)
+
     def _excused(self, since):
-        """The seconds for which the attacker may have kept honest transactions out of blocks."""
-        return BLOCK_TIME * sum(cost for block, cost in self._arena.setbacks if block >= since - 1)
+        """The seconds for which honest transactions may have been kept out of blocks."""
+        start, now = self._time(since), self._time(self._judged)
+        halted = (h.end - h.start for h in self._arena.halts if start <= h.start < now)
+        return BLOCK_TIME * self._arena.setback_since(since) + sum(halted)
+
+
+def _earnings(state):
+    return sum(seat.earnings for seat in state.seats)

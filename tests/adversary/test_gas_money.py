@@ -6,7 +6,7 @@ from fairbit.node.panel import jobs, leftovers
 from fairbit.protocol.panel.terms import HEAVY_GAS
 from tests.adversary.arena import COVER, Arena, Shape
 from tests.adversary.cheats import STRANGER, TWO_FACED
-from tests.adversary.properties import DELAY
+from tests.adversary.violations import DELAY
 from tests.node.timeline import logged
 from tests.rigs.testnet import ETHER
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.adversary.adversary import play
 from tests.adversary.flaws import open_early, wait_for_slow_deliveries
-from tests.adversary.properties import Violation
+from tests.adversary.violations import Violation
 from tests.rigs.machines import FUZZ_SEED, report_histories
 
 SEEDS = (3, 11) if FUZZ_SEED is None else range(FUZZ_SEED, FUZZ_SEED + 4)

@@ -11,7 +11,7 @@ from fairbit.protocol.panel.members import Seating
 from tests.adversary.arena import COVER, Arena, Shape
 from tests.adversary.cheats import STRANGER
 from tests.adversary.flaws import open_early
-from tests.adversary.properties import ONE_VALUE, Violation
+from tests.adversary.violations import ONE_VALUE, Violation
 
 WANTED = 0xC0FFEE
 
@@ -25,7 +25,7 @@ def undo_the_delivery_of(arena, id):
     arena.run_until(
         lambda: arena.state().head > id, lambda: arena.cheats.share(arena.cheats.members)
     )
-    arena.work(arena.now + 6)
+    arena.nodes.work(arena.now + 6)
     arena.reorg(1)
     arena.lose_pool()
 
@@ -63,7 +63,7 @@ def restart(arena, member):
 
 
 def spend_the_daily_loss(arena, member):
-    arena.nodes[member].totals.waste(arena.panel.address, 100 * COVER)
+    arena.node_of(member).totals.waste(arena.panel.address, 100 * COVER)
 
 
 @pytest.mark.parametrize("disable", [restart, spend_the_daily_loss])
