@@ -36,8 +36,8 @@ uses: records
 uses: subscriptions
 
 MAX_BATCH: constant(uint256) = 64
-# Reaching past the buffers for 500 words.
-MEMORY_GAS: constant(uint256) = 7_000
+# Reaching past the buffers for 500 words, and for the annex's answer.
+MEMORY_GAS: constant(uint256) = 12_000
 # Masks an entry for the callback of a cancelled request.
 NO_WORDS: constant(uint256) = ~(queue.WORDS << queue.WORDS_AT)
 
@@ -52,7 +52,7 @@ def callBack(requestId: uint256) -> uint256:
     queue.require_unlocked()
     is_set_aside: bool = records.state_of(requestId) & records.SET_ASIDE != 0
     errors.require(is_set_aside, "callback is not set aside")
-    return self._call_back(requestId, self._transaction_gas() + MEMORY_GAS)
+    return self._call_back(requestId, self._annex_gas())
 
 
 @external
@@ -61,7 +61,7 @@ def callBackBatch(requestIds: DynArray[uint256, MAX_BATCH]) -> uint256:
     @notice The same for many. Those that are not set aside are skipped.
     """
     queue.require_unlocked()
-    fixed: uint256 = self._transaction_gas() + MEMORY_GAS
+    fixed: uint256 = self._annex_gas()
     bounty: uint256 = 0
     for id: uint256 in requestIds:
         if records.state_of(id) & records.SET_ASIDE != 0:
@@ -98,9 +98,10 @@ def retry(requestId: uint256):
 def requeue(requestId: uint256):
     """
     @notice Puts a failed request back in the queue, at its old price. Anyone may, while all who
-            were on its roster and did not forfeit are seated. A member or an operator is repaid.
+            were on its roster and did not forfeit are seated. A member or an operator is repaid,
+            as far as the request's reserve allows.
     """
-    mark: uint256 = msg.gas + self._transaction_gas() + prices.rates.requestGas
+    mark: uint256 = msg.gas + self._transaction_gas(0) + prices.rates.requestGas
     r: records.Request = self._failed(requestId)
     errors.require(r.members & ~queue.gate == 0, "roster has changed")
     self._note_place(requestId, queue.append((r.entry & queue.REQUEST) | queue.REQUEUED)[0])
@@ -126,7 +127,7 @@ def renew(requestId: uint256):
     )
     funds.hold(r.account, reserve, surcharge)
     if r.returns_change:
-        accounts.release(r.account, 0)  # such a request is not counted as pending
+        funds.drop_pending(r.account)  # such a request is not counted as pending
     self._note_place(requestId, place)
     intake.log_surcharge(requestId, r.account, surcharge)
 
@@ -172,7 +173,11 @@ def _call_back(id: uint256, fixed: uint256) -> uint256:
     member: uint256 = operators.caller()
     price: uint256 = 0 if member == terms.NOBODY else prices.price(block.basefee)
     mark += billing.unused_gas(gas, used)
-    held: uint256 = prices.reserve(r.entry)[1]
+    fee: uint256 = 0
+    held: uint256 = 0
+    margin: uint256 = 0
+    fee, held, margin = prices.reserve(r.entry)
+    held = min(held, held + margin - records.spent[id])
     bounty: uint256 = billing.settle(r.account, r.returns_change, True, held, mark, price, 0)[0]
     if bounty != 0:
         commitments.earn(member, 1, bounty)
@@ -205,7 +210,7 @@ def _release(r: records.Request, is_abandoned: bool):
     accounts.credit(r.account, prices.total(r.entry) - records.spent[r.id])
     records.spent[r.id] = 0
     if not r.returns_change:
-        accounts.release(r.account, 0)
+        funds.drop_pending(r.account)
 
 
 @internal
@@ -218,9 +223,18 @@ def _note_place(id: uint256, place: uint256):
 
 @internal
 @view
-def _transaction_gas() -> uint256:
+def _annex_gas() -> uint256:
     """
-    @dev What a call cannot measure: its transaction, the way here, and the member's earnings. A
-         caller with code gets none of it, since it could make many calls in one transaction.
+    @dev What a call in the annex cannot measure: its transaction, the way here, and the earnings.
     """
-    return prices.rates.baseGas + 2 * prices.rates.secretGas if callbacks.is_direct_call() else 0
+    return self._transaction_gas(prices.rates.secretGas << 1) + MEMORY_GAS
+
+
+@internal
+@view
+def _transaction_gas(more: uint256) -> uint256:
+    """
+    @dev A transaction's own gas, with `more` that it pays only once. A caller with code gets
+         neither, since it could make many calls in one transaction.
+    """
+    return prices.rates.baseGas + more if callbacks.is_direct_call() else 0
