@@ -150,9 +150,15 @@ class Arena:
         self.final = max(self.final, self.height - self.terms.confirmations)
         self.judge.check()
 
-    def send(self, sender, call, gas=1_000_000):
-        """Into the block that is being built."""
-        return self._record(lambda: self.chain.send(sender, call, gas))
+    def send(self, sender, call, gas=1_000_000, times=1):
+        """Into the block that is being built. The judge sees repeats as one step, with the last
+        one's logs, which saves reading the panel between them."""
+
+        def execute():
+            sent = [self.chain.send(sender, call, gas) for _ in range(times)]
+            return next((e for e in reversed(sent) if e and not e.refusal), sent[0])
+
+        return self._record(execute)
 
     def include_honest(self):
         for key in sorted(self.chain.pool):

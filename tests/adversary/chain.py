@@ -6,6 +6,7 @@ caller puts them in a block. Everyone else's are not signed, and so can come fro
 
 from copy import copy
 from dataclasses import dataclass, field
+from functools import partial
 
 from eth._utils.address import generate_contract_address
 from eth.vm.spoof import SpoofTransaction
@@ -20,6 +21,7 @@ GWEI = 10**9
 BASE_FEE = TIP = GWEI
 BLOCK_GAS = 30_000_000
 _START = 1_800_000_000
+_MOST_REMEMBERED = 20_000
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class ForkingChain(EmbeddedChain):
         """Signed transactions, by sender and nonce."""
         self.rewrites = {}
         """For a number that a transaction stores, what is stored instead."""
-        self._answers = {}
+        self._answers, self._simulations = {}, {}
         self._serial = 0
 
     @property
@@ -70,11 +72,10 @@ class ForkingChain(EmbeddedChain):
         return self.blocks[-1].header
 
     def fork(self):
-        """A chain with the same past, and its own future."""
+        """A chain with the same past, and its own future. They share what they work out."""
         fork = copy(self)
         fork.blocks = [Block(block.header, [*block.executed]) for block in self.blocks]
-        fork.pool, fork.rewrites, fork._answers = dict(self.pool), {}, {}
-        fork._receipts = dict(self._receipts)
+        fork.pool, fork._receipts, fork.rewrites = dict(self.pool), dict(self._receipts), {}
         return fork
 
     def monotonic(self):
@@ -154,9 +155,12 @@ class ForkingChain(EmbeddedChain):
         if not (is_view or method in ("eth_getBalance", "eth_getTransactionCount")):
             return super().request(method, params)
         key = (method, self._header(params[1]).state_root, str(params[0]))
-        if key not in self._answers:
-            self._answers[key] = super().request(method, params)
-        return self._answers[key]
+        return _remembered(self._answers, key, partial(super().request, method, params))
+
+    def _simulate(self, message, tag, gas=0):
+        header = self._header(tag)
+        key = (header.state_root, header.block_number, header.timestamp, str(message), gas)
+        return _remembered(self._simulations, key, partial(super()._simulate, message, tag, gas))
 
     def _execute(self, transaction, is_signed):
         header = self.head
@@ -228,3 +232,11 @@ class ForkingChain(EmbeddedChain):
 
     def _vm(self, header):
         return self._backend.chain.get_vm(header)
+
+
+def _remembered(memory, key, work_out):
+    if key not in memory:
+        if len(memory) == _MOST_REMEMBERED:
+            memory.clear()
+        memory[key] = work_out()
+    return memory[key]

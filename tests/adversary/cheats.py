@@ -41,7 +41,9 @@ class Cheats:
         self._has_named = set()
         self.operators = ["0x" + f"e{n}" * 20 for n in range(2)]
         """Keys that they may name as operators."""
-        self.subscription = None
+        self.accounts = {}
+        """Those in the panel that their consumers have used, each with its owner."""
+        self._subscription = None
         self.members = [m for m in range(arena.shape.members) if m not in arena.shape.honest]
         for member in self.members:
             arena.chain.set_account(self.address(member), FUNDS)
@@ -77,9 +79,9 @@ class Cheats:
     def subscribe(self):
         """Opens the subscription that pays for requests at a fixed price."""
         if self._arena.shape.version.has_more_rates:
-            self.subscription = int.from_bytes(self.call(PLAIN, "createSubscription").output)
+            self._subscription = int.from_bytes(self.call(PLAIN, "createSubscription").output)
             for consumer in (BURNER, TWO_FACED, RELAY):
-                self.call(PLAIN, "addConsumer", self.subscription, consumer)
+                self.call(PLAIN, "addConsumer", self._subscription, consumer)
 
     def call(self, sender, function, *arguments, value=0, gas=3_000_000):
         """`sender` is a member's number or an address."""
@@ -91,14 +93,16 @@ class Cheats:
     def request(self, count=1, cover=0, gas=0, words=1, consumer=PLAIN, way=CREDIT):
         """Returns the id that the last one got, if it was taken."""
         call = "requestRandomness", words, cover, gas
+        account = int(consumer, 16), consumer
         if way == CHANGE:
             call = *call, 0, consumer, True
         elif way == FIXED_PRICE:
-            self.call(PLAIN, "setSubscriptionCover", self.subscription, cover)
-            call = "requestAtFixedPrice", self.subscription, words, gas, 0, ETHER
+            self.call(PLAIN, "setSubscriptionCover", self._subscription, cover)
+            call = "requestAtFixedPrice", self._subscription, words, gas, 0, ETHER
+            account = self._subscription, PLAIN
             consumer = RELAY if consumer == PLAIN else consumer
-        for _ in range(count):
-            self.call(consumer, *call, value=ETHER, gas=500_000)
+        self.accounts.update([account])
+        self._arena.send(consumer, self._panel.prepare(*call, value=ETHER), 500_000, times=count)
         return self._arena.state().tail - 1
 
     def join(self, member, first_secret=None, spare=ETHER, links=None):

@@ -16,7 +16,7 @@ from fairbit.node.sending.retries import DAILY_GAS
 from fairbit.protocol import Status
 from fairbit.protocol.words import hash_pair
 from tests.adversary.chain import BASE_FEE
-from tests.adversary.cheats import CONSUMERS, FUNDS, PLAIN, RELAY, STRANGER
+from tests.adversary.cheats import FUNDS, STRANGER
 from tests.adversary.leaks import Request
 from tests.adversary.seat_properties import SeatJudge
 from tests.adversary.violations import DELAY, MONEY, ONE_VALUE, SECRETS, WORK, Violation
@@ -258,7 +258,7 @@ class Judge:
             return
         self._tried_at, self._trials = root, self._trials + 1
         owed = sum(seat.stake + seat.earnings + seat.burned for seat in state.seats)
-        owed += sum(self._panel.read("getAccount", id)[0] for id in self._accounts())
+        owed += sum(self._panel.read("getAccount", id)[0] for id in self._arena.cheats.accounts)
         self._require(
             chain.balance(self._panel.address) >= owed, MONEY, "the panel owes more than it has"
         )
@@ -283,16 +283,10 @@ class Judge:
             if not state.is_needed(member):
                 stake = max(seat.stake - seat.debt, 0)
                 calls.append((address, prepare("withdrawStake", stake, vault)))
-        for id, owner in self._accounts().items():
+        for id, owner in self._arena.cheats.accounts.items():
             credit = self._panel.read("getAccount", id)[0]
             calls.append((owner, prepare("withdraw", id, credit, vault)))
         return calls
-
-    def _accounts(self):
-        """The consumers' accounts in the panel, each with its owner."""
-        subscription = self._arena.cheats.subscription
-        native = {int(consumer, 16): consumer for consumer in CONSUMERS if consumer != RELAY}
-        return native | ({} if subscription is None else {subscription: PLAIN})
 
     def _function(self, data):
         return self._selectors.get(data[:4])

@@ -9,13 +9,21 @@ from tests.adversary.arena import Arena, Shape
 LONGEST = 132 + 96 + 24
 
 
-def last_in_turn(members):
-    return Arena(Shape(members=members, honest=(members - 1,)))
+def last_in_turn(members, version):
+    return Arena(Shape(members=members, honest=(members - 1,), version=version))
 
 
-@pytest.mark.parametrize("members", [2, 16])
-def test_cheats_that_open_at_the_end_of_the_grace_get_no_more_time(members):
-    arena = last_in_turn(members)
+def test_a_cheat_that_opens_at_the_end_of_the_grace_gets_no_more_time(version):
+    assert open_at_the_end_of_the_grace(2, version) == (LONGEST, 0)
+
+
+def test_nor_do_fifteen(long_version):
+    assert open_at_the_end_of_the_grace(16, long_version) == (LONGEST, 0)
+
+
+def open_at_the_end_of_the_grace(members, version):
+    """Returns how long the request took, and what was burned."""
+    arena = last_in_turn(members, version)
     with arena.block():
         id = arena.cheats.request()
     start = arena.now
@@ -25,15 +33,14 @@ def test_cheats_that_open_at_the_end_of_the_grace_get_no_more_time(members):
         for cheat in arena.cheats.members:
             arena.cheats.post(cheat)
     arena.run_until(lambda: arena.state().head > id)
-
-    assert arena.now - start == LONGEST
-    assert [seat.burned for seat in arena.state().seats] == [0] * members
+    outcome = arena.now - start, sum(seat.burned for seat in arena.state().seats)
     arena.finish()
+    return outcome
 
 
 @pytest.mark.parametrize("opening", ["share", "post"])
-def test_delivering_one_place_at_a_time_keeps_no_one_from_their_turn(opening):
-    arena = last_in_turn(4)
+def test_delivering_one_place_at_a_time_keeps_no_one_from_their_turn(opening, long_version):
+    arena = last_in_turn(4, long_version)
     cheats = arena.cheats
     with arena.block():
         cheats.request(40)
@@ -52,8 +59,8 @@ def test_delivering_one_place_at_a_time_keeps_no_one_from_their_turn(opening):
     arena.finish()
 
 
-def test_making_a_few_callbacks_at_a_time_keeps_no_one_from_their_turn():
-    arena = last_in_turn(4)
+def test_making_a_few_callbacks_at_a_time_keeps_no_one_from_their_turn(long_version):
+    arena = last_in_turn(4, long_version)
     cheats = arena.cheats
     with arena.block():
         last = cheats.request(24, gas=50_000, words=FEW_WORDS + 1)
@@ -70,8 +77,8 @@ def test_making_a_few_callbacks_at_a_time_keeps_no_one_from_their_turn():
     arena.finish()
 
 
-def test_a_restart_does_not_put_off_a_callback_that_was_set_aside():
-    arena = last_in_turn(4)
+def test_a_restart_does_not_put_off_a_callback_that_was_set_aside(version):
+    arena = last_in_turn(4, version)
     with arena.block():
         id = arena.cheats.request(gas=50_000, words=FEW_WORDS + 1)
     arena.run_until(lambda: arena.state().head > id, lambda: arena.cheats.share([0, 1, 2]))

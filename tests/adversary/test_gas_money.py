@@ -11,8 +11,8 @@ from tests.node.timeline import logged
 from tests.rigs.testnet import ETHER
 
 
-def test_callbacks_that_defeat_an_estimate_cost_small_nodes_nothing_and_stop_no_one():
-    arena = Arena(Shape(members=4, honest=(0, 1, 2, 3), gas_money=ETHER // 20))
+def test_callbacks_that_defeat_an_estimate_cost_small_nodes_nothing_and_stop_no_one(version):
+    arena = Arena(Shape(members=4, honest=(0, 1, 2, 3), gas_money=ETHER // 20, version=version))
     for _ in range(2):
         with arena.block():
             arena.cheats.request(24, gas=HEAVY_GAS, consumer=TWO_FACED)
@@ -24,8 +24,8 @@ def test_callbacks_that_defeat_an_estimate_cost_small_nodes_nothing_and_stop_no_
 
 
 @pytest.mark.parametrize("limit", [None, 1])
-def test_past_its_daily_loss_a_node_still_delivers_demands_and_settles(limit):
-    arena = Arena(Shape(members=3, honest=(0,)))
+def test_past_its_daily_loss_a_node_still_delivers_demands_and_settles(limit, version):
+    arena = Arena(Shape(members=3, honest=(0,), version=version))
     arena.restart(0, max_daily_loss=limit).totals.waste(arena.panel.address, 100 * ETHER)
     with arena.block():
         arena.cheats.request(cover=COVER)
@@ -53,10 +53,12 @@ def forfeit_a_decoy(arena, waiting):
     arena.run(4)
 
 
-def test_a_node_spends_only_so_much_a_day_on_requests_that_keep_failing(caplog, monkeypatch):
+def test_a_node_spends_only_so_much_a_day_on_requests_that_keep_failing(
+    caplog, monkeypatch, version
+):
     monkeypatch.setattr(leftovers, "DAILY_REQUEUE_GAS", 600_000)
     monkeypatch.setattr(jobs, "DAILY_CLEARING_GAS", 1_500_000)
-    arena, waiting = Arena(Shape(members=2, honest=(0,))), range(2, 8)
+    arena, waiting = Arena(Shape(members=2, honest=(0,), version=version)), range(2, 8)
     for _ in range(8):
         forfeit_a_decoy(arena, waiting)
         if arena.state().in_play:

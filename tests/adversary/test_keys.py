@@ -49,7 +49,7 @@ def replace_under_queued_rounds(forced):
     with arena.block():
         last = cheats.request(cover=COVER)
     while arena.state().head <= last:
-        with arena.block(arena.idle_seconds() if forced else 12):
+        with arena.block(arena.idle_seconds()):
             cheats.post(1)
             cheats.call(STRANGER, "settle" if arena.state().demanded_at else "demand")
             cheats.deliver(STRANGER)
@@ -70,8 +70,18 @@ def test_replacing_an_operator_under_queued_rounds_costs_nothing(forced):
 
 def test_the_judge_finds_a_node_that_stops_once_it_is_dismissed(monkeypatch):
     flaws.stop_when_dismissed(monkeypatch)
+    arena = Arena(Shape(members=2, quorum=1))
+    with arena.block():
+        arena.cheats.request()
+        arena.owners[0].replace_operator(forced=True)
+    arena.halt(arena.terms.patience + 1)
+    with arena.block():
+        arena.cheats.call(STRANGER, "demand")
+    for seconds in (arena.terms.window, arena.terms.grace):
+        with arena.block(seconds + 1):
+            arena.cheats.call(STRANGER, "settle")
     with pytest.raises(Violation, match=STAKE):
-        replace_under_queued_rounds(forced=True)
+        arena.run(arena.terms.confirmations)
 
 
 def forfeit(arena, member, cover):

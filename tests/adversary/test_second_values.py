@@ -6,6 +6,7 @@ the nodes have seen that, the cheat undoes the delivery and has itself taken off
 
 import pytest
 
+from fairbit.bindings.panel_versions import FIRST
 from fairbit.protocol import Status, request_words
 from fairbit.protocol.panel.members import Seating
 from tests.adversary.arena import COVER, Arena, Shape
@@ -47,8 +48,12 @@ def withhold(arena, cheat, until, pressing=False):
     raise AssertionError(arena.state())
 
 
-def second_value(disable):
-    arena = Arena(Shape(members=4, honest=(0, 1)))
+def restart(arena, member):
+    arena.restart(member)
+
+
+def second_value(version, disable=restart):
+    arena = Arena(Shape(members=4, honest=(0, 1), version=version))
     _, victim = queue(arena, 0, COVER)
     undo_the_delivery_of(arena, victim - 1)
     for member in (0, 1):
@@ -58,24 +63,20 @@ def second_value(disable):
     return arena, victim
 
 
-def restart(arena, member):
-    arena.restart(member)
-
-
 def spend_the_daily_loss(arena, member):
     arena.node_of(member).totals.waste(arena.panel.address, 100 * COVER)
 
 
 @pytest.mark.parametrize("disable", [restart, spend_the_daily_loss])
-def test_nodes_that_cannot_repeat_a_delivery_have_given_nothing_away(disable):
-    arena, victim = second_value(disable)
+def test_nodes_that_cannot_repeat_a_delivery_have_given_nothing_away(disable, version):
+    arena, victim = second_value(version, disable)
 
     assert arena.panel.standing(victim).status is Status.SUCCESS
     assert len(arena.leaks.known[arena.judge.request(victim)]) == 1
 
 
 def test_a_tiny_fine_that_completes_a_debt_changes_no_opened_round():
-    arena = Arena(Shape(members=8, honest=(1,)))
+    arena = Arena(Shape(members=8, honest=(1,), version=FIRST))
     cheats, terms, cheat = arena.cheats, arena.terms, 7
     with arena.block():
         cheats.keep_least_stake(cheat)
@@ -109,8 +110,8 @@ def test_a_tiny_fine_that_completes_a_debt_changes_no_opened_round():
     assert arena.panel.standing(victim).status is Status.SUCCESS
 
 
-def choose_the_output():
-    arena = Arena(Shape(members=2, honest=(0,)))
+def choose_the_output(version):
+    arena = Arena(Shape(members=2, honest=(0,), version=version))
     _, victim = queue(arena, 0, COVER)
     undo_the_delivery_of(arena, victim - 1)
     arena.restart(0)
@@ -128,15 +129,15 @@ def choose_the_output():
     return arena, victim
 
 
-def test_a_member_that_costs_a_round_its_quorum_has_no_secret_to_fit_its_own_to():
-    arena, victim = choose_the_output()
+def test_a_member_that_costs_a_round_its_quorum_has_no_secret_to_fit_its_own_to(version):
+    arena, victim = choose_the_output(version)
     arena.finish()
 
     assert list(arena.panel.read("getWords", victim)) != request_words(WANTED, victim, 1)
 
 
-@pytest.mark.parametrize("cheat", [lambda: second_value(restart), choose_the_output])
-def test_these_cheats_work_on_nodes_that_open_early(cheat, monkeypatch):
+@pytest.mark.parametrize("cheat", [second_value, choose_the_output])
+def test_these_cheats_work_on_nodes_that_open_early(cheat, version, monkeypatch):
     open_early(monkeypatch)
     with pytest.raises(Violation, match=ONE_VALUE):
-        cheat()
+        cheat(version)
