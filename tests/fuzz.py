@@ -8,9 +8,11 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from itertools import cycle
+from itertools import chain, cycle, islice
 
 ADVERSARY = "tests/adversary/test_histories.py::test_no_history_breaks_a_property"
+# The scripted cheats take no seed, so they are played once, and on every version of the panel.
+SCRIPTS = ["tests/adversary/test_delays.py", "tests/adversary/test_gas_money.py"]
 MACHINES = [
     f"tests/contracts/{contract}/test_state_machine.py"
     for contract in ("panel", "coordinator", "generator")
@@ -33,7 +35,8 @@ def play(target):
 
 
 def main(minutes):
-    targets = cycle([target for machine in MACHINES for target in (ADVERSARY, machine)])
+    seeded = cycle([target for machine in MACHINES for target in (ADVERSARY, machine)])
+    targets = chain(islice(seeded, 2), SCRIPTS, seeded)
     end, workers = time.monotonic() + 60 * minutes, os.cpu_count() or 1
 
     def work(_):
@@ -49,7 +52,8 @@ def main(minutes):
             histories[target] += count or 0
             failures[target] += count is None
     for target, count in histories.items():
-        print(f"{count} histories passed and {failures[target]} failed in {target}")
+        if target not in SCRIPTS:
+            print(f"{count} histories passed and {failures[target]} failed in {target}")
     return 1 if failures.total() else 0
 
 

@@ -6,7 +6,6 @@ draws habits, which give each move a chance from never to every block, and keeps
 
 from random import Random
 
-from fairbit.bindings.panel_versions import CURRENT
 from fairbit.chain.addresses import ZERO_ADDRESS
 from fairbit.chain.embedded import BLOCK_TIME
 from fairbit.protocol.panel.terms import FEW_WORDS, HEAVY_GAS
@@ -31,7 +30,7 @@ _SOMETIMES = (_NEVER, _RARELY, _OFTEN)
 _ANY = (_NEVER, _NEVER, _RARELY, _OFTEN, _ALWAYS)
 
 
-def play(seed, version=CURRENT, blocks=BLOCKS, wanted=""):
+def play(seed, version, blocks=BLOCKS, wanted=""):
     """Plays one history, and returns what happened in it. Raises the first `Violation` whose text
     matches the pattern `wanted`."""
     adversary = Adversary(seed, version)

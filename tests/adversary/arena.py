@@ -3,6 +3,7 @@
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from itertools import pairwise
 
 from fairbit.bindings.panel import Snapshot
 from fairbit.bindings.panel_versions import CURRENT, Version
@@ -50,8 +51,6 @@ class Halt:
 
     start: int
     end: int
-    block: int
-    """The first that could take one again."""
 
 
 @dataclass(frozen=True)
@@ -120,8 +119,8 @@ class Arena:
         return self.chain.head.timestamp
 
     @property
-    def is_reorganising(self):
-        """Or halted. Either way, the time of the next block is fixed."""
+    def is_next_time_fixed(self):
+        """Whether a reorg or a halt has set the time of the next block."""
         return bool(self._slots)
 
     def node_of(self, member):
@@ -175,7 +174,7 @@ class Arena:
         chain.time = max(chain.time, end - _WATCHED_SECONDS)
         self.nodes.work(end - 1)
         times = range(start + BLOCK_TIME, end, BLOCK_TIME)[-_MOST_EMPTY_BLOCKS:]
-        self.halts.append(Halt(start, end, self.height + 1 + (len(times) if catches_up else 0)))
+        self.halts.append(Halt(start, end))
         for timestamp in times if catches_up else ():
             chain.begin_block(timestamp)
             self.steps[self.height] = []
@@ -197,7 +196,12 @@ class Arena:
         """The next blocks take the times of those removed, so nodes see no shorter chain."""
         assert 0 < depth <= self.height - self.final
         self.note_setback(depth + 1)
-        self._slots[:0] = [block.header.timestamp for block in self.chain.roll_back(depth)]
+        times = [block.header.timestamp for block in self.chain.roll_back(depth)]
+        self._slots[:0] = times
+        # Time was skipped because nothing could happen in it, which may no longer be so.
+        for last, time in pairwise(times):
+            if time - last > BLOCK_TIME and all(halt.end != time for halt in self.halts):
+                self.note_setback((time - last) // BLOCK_TIME)
 
     def lose_pool(self):
         if self.chain.pool:

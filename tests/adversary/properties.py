@@ -26,6 +26,8 @@ _UNPAID_A_ROUND = 400_000
 _UNPAID_A_SECRET = 30_000
 _UNPAID_A_FORFEIT = 120_000
 _MOST_FOR_A_REVERT = 400_000
+# A second clearing in one block is not repaid its transaction, or a new slot for its earnings.
+_UNPAID_A_CLEARING = 60_000
 
 
 @dataclass
@@ -50,6 +52,7 @@ class Judge:
         self._covers = {}
         self._played = {}
         self._used_secrets = set()
+        self._requeued = set()
         self._trials = 0
         self._tried_at = None
         self.state = arena.panel.snapshot()
@@ -225,8 +228,8 @@ class Judge:
         took = executed.gas_before_refunds
         detail = f"{function} took {took} gas, and was repaid {repaid}"
         self._require(repaid <= took + rewards + rates.delivery_gas // 4, WORK, detail)
-        if is_recovery and executed.sender == STRANGER:
-            self._require(not bounty, WORK, f"a stranger's {detail}")
+        if is_recovery:
+            self._check_recovery(step, repaid, detail)
         member = self._arena.nodes.seats.get(executed.sender)
         if member not in self._arena.honest or not executed.is_signed:
             return
@@ -250,6 +253,19 @@ class Judge:
         most += _UNPAID_A_FORFEIT * self.seen["Forfeited"]
         detail = f"member {member} has spent {self.unpaid_gas[member]} gas unpaid"
         self._require(self.unpaid_gas[member] <= most, WORK, detail)
+
+    def _check_recovery(self, step, repaid, detail):
+        """A request's reserve may run out in a second failure, but must last for its first."""
+        executed, before = step.executed, step.before
+        requeued = {event["requestId"] for event in self._events("RequestRenewed", step)}
+        cleared = before.in_play[: step.after.head - before.head]
+        if not (self._version.repays_failures and self._seats.acts(executed.sender)):
+            self._require(not repaid, WORK, f"for a stranger, {detail}")
+        elif cleared and not any(entry.is_requeued for entry in cleared):
+            self._require(executed.gas_used <= repaid + _UNPAID_A_CLEARING, WORK, detail)
+        elif requeued - self._requeued:
+            self._require(repaid, WORK, detail)
+        self._requeued |= requeued
 
     def _check_money(self):
         """The panel holds what it owes, and one more party, in turn, could withdraw alone."""

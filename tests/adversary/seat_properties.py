@@ -5,7 +5,7 @@ from fairbit.protocol.panel.members import Seating
 from tests.adversary.violations import DELAY, KEYS, ONE_VALUE, STAKE
 
 # An honest seat starts with this many late fees above the least stake.
-SPARE_FEES = 2
+_SPARE_FEES = 2
 # One block to see that a chain has ended, and one for the review to land.
 _REVIEW_BLOCKS = 2
 
@@ -17,7 +17,7 @@ class SeatJudge:
         self._version = arena.shape.version
         self._require = require
         self._seen = seen
-        self._spare_fees = dict.fromkeys(arena.shape.honest, SPARE_FEES)
+        self._spare_fees = dict.fromkeys(arena.shape.honest, _SPARE_FEES)
         self._paid_halts = set()
         self._named, self._accepted = {}, {}
         self._loot_left = {}
@@ -26,6 +26,10 @@ class SeatJudge:
         """For each queued place, who must play it."""
         self._refusals = {}
         """For the place at which a chain has ended, the blocks that began with that so."""
+
+    def acts(self, sender):
+        """Whether the panel takes that address for a member or an operator."""
+        return sender in (*self._accepted.values(), *map(str.lower, self._terms.members))
 
     def check_step(self, step, now):
         for member in self._arena.honest:

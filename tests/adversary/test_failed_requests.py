@@ -22,7 +22,7 @@ def serve(arena, ids):
         lambda: all(arena.state().head > arena.panel.standing(id).place > id for id in ids),
         lambda: arena.cheats.share([1]),
     )
-    assert {arena.panel.standing(id).status for id in ids} == {Status.PENALTY}
+    assert {arena.panel.standing(id).status for id in ids} == {Status.SUCCESS}
     arena.finish()
 
 

@@ -11,8 +11,10 @@ from tests.node.timeline import logged
 from tests.rigs.testnet import ETHER
 
 
-def test_callbacks_that_defeat_an_estimate_cost_small_nodes_nothing_and_stop_no_one(version):
-    arena = Arena(Shape(members=4, honest=(0, 1, 2, 3), gas_money=ETHER // 20, version=version))
+def test_callbacks_that_defeat_an_estimate_cost_small_nodes_nothing_and_stop_no_one(long_version):
+    arena = Arena(
+        Shape(members=4, honest=(0, 1, 2, 3), gas_money=ETHER // 20, version=long_version)
+    )
     for _ in range(2):
         with arena.block():
             arena.cheats.request(24, gas=HEAVY_GAS, consumer=TWO_FACED)
@@ -54,17 +56,18 @@ def forfeit_a_decoy(arena, waiting):
 
 
 def test_a_node_spends_only_so_much_a_day_on_requests_that_keep_failing(
-    caplog, monkeypatch, version
+    caplog, monkeypatch, long_version
 ):
     monkeypatch.setattr(leftovers, "DAILY_REQUEUE_GAS", 600_000)
     monkeypatch.setattr(jobs, "DAILY_CLEARING_GAS", 1_500_000)
-    arena, waiting = Arena(Shape(members=2, honest=(0,), version=version)), range(2, 8)
+    arena, waiting = Arena(Shape(members=2, version=long_version)), range(2, 8)
     for _ in range(8):
         forfeit_a_decoy(arena, waiting)
         if arena.state().in_play:
             break
 
-    assert 1_000_000 < arena.judge.recovery_gas[0] <= 2_100_000
+    spent, repaid = arena.judge.recovery_gas[0], arena.judge.recovery_repaid[0]
+    assert 500_000 < spent - repaid <= 2_100_000
     stops = [record["work"] for record in logged(caplog, "allowance_spent")]
     assert stops == ["requeuing failed requests", "clearing rounds that it does not play"]
 
