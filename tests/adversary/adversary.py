@@ -109,13 +109,13 @@ class Adversary:
         for move in self._off_chain:
             if self._chance(self._habits[move]):
                 self._make(move)
-        if self._halts.strike():
+        if has_halted := self._halts.strike():
             self.story.append(f"block {arena.height}: {arena.halts[-1]}")
             self._pressing = arena.terms.grace // BLOCK_TIME + 2
         moves = [move for move in self._on_chain if self._chance(self._habits[move])]
         if not arena.state().in_play:
             moves += [self._request, self._request]
-        hold = self._chance(self._censors) and self._may_set_back(1)
+        hold = (self._chance(self._censors) or has_halted) and self._may_set_back(1)
         moves += [] if hold else [arena.include_honest]
         self._random.shuffle(moves)
         if self._pressing:

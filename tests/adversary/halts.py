@@ -17,7 +17,7 @@ class Halts:
         """Halts the chain now and then, and most often when that would hurt. Returns whether."""
         arena, random, state = self._arena, self._random, self._arena.state()
         is_awaited = set(state.awaited) & set(arena.honest)
-        chance = 0.02 if not is_awaited else 0.7 if state.demanded_at else 0.1
+        chance = 0.02 if not is_awaited else 0.7 if state.demanded_at else 0.2
         if not self._may_halt() or random.random() >= chance:
             return False
         self._left -= 1

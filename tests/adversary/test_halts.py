@@ -32,6 +32,7 @@ def halt_under_a_demand(arena, catches_up=False, rounds=1):
             cheats.call(STRANGER, "demand")
             cheats.call(STRANGER, "settle")
     arena.run_until(lambda: arena.state().head > last, lambda: cheats.share([1]), most=40)
+    arena.run(confirmations)
     return last
 
 
@@ -39,7 +40,6 @@ def halt_under_a_demand(arena, catches_up=False, rounds=1):
 def test_a_halt_costs_an_honest_member_one_late_fee_and_not_its_seat(catches_up):
     arena = Arena(Shape(members=2, version=CURRENT))
     id = halt_under_a_demand(arena, catches_up)
-    arena.run(2)
 
     seat = arena.state().seats[0]
     assert (seat.seating, seat.epoch, seat.burned) == (Seating.SEATED, 1, arena.terms.late_fee)
@@ -57,17 +57,11 @@ def test_on_the_first_version_a_halt_costs_a_forfeit():
     arena.finish()
 
 
-def drop_with_a_round_queued():
+def test_a_member_that_a_late_fee_drops_still_serves_what_is_queued():
     arena = Arena(Shape(members=2))
     with arena.block():
-        arena.owners[0].call("withdrawStake", 2 * arena.terms.late_fee, STRANGER[:-1] + "6")
+        arena.owners[0].call("withdrawStake", 2 * arena.terms.late_fee, arena.members[0].address)
     last = halt_under_a_demand(arena, rounds=2)
-    arena.run(arena.terms.confirmations)
-    return arena, last
-
-
-def test_a_member_that_a_late_fee_drops_still_serves_what_is_queued():
-    arena, last = drop_with_a_round_queued()
 
     seat = arena.state().seats[0]
     assert (seat.seating, seat.burned) == (Seating.DROPPED, arena.terms.late_fee)
@@ -78,11 +72,6 @@ def test_a_member_that_a_late_fee_drops_still_serves_what_is_queued():
 
 def test_the_judge_finds_a_node_that_gives_up_when_the_window_ends(monkeypatch):
     flaws.ignore_the_last_notice(monkeypatch)
-    with pytest.raises(Violation, match=f"{STAKE}: after a halt"):
-        halt_and_finish()
-
-
-def halt_and_finish():
     arena = Arena(Shape(members=2))
-    halt_under_a_demand(arena)
-    arena.finish()
+    with pytest.raises(Violation, match=f"{STAKE}: after a halt"):
+        halt_under_a_demand(arena)

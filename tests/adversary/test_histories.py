@@ -10,10 +10,11 @@ from tests.adversary.flaws import open_early, wait_for_slow_deliveries
 from tests.adversary.violations import Violation
 from tests.rigs.machines import FUZZ_SEED, report_histories
 
-SEEDS = {FIRST: (11,), CURRENT: (9, 16)}
+SEEDS = {FIRST: (1,), CURRENT: (9,)}
+_ON_BOTH = {"reorg", "restart", "halt", "Forfeited", "RequestRenewed", "withheld", "failure"}
 MUST_REACH = {
-    FIRST: {"reorg", "restart", "Forfeited", "withheld"},
-    CURRENT: {"reorg", "restart", "Forfeited", "withheld"},
+    FIRST: {*_ON_BOTH, "set aside"},
+    CURRENT: {*_ON_BOTH, "loss in a halt", "replacement", "cheating operator", "ended chain"},
 }
 # Each search starts at a seed that finds its flaw. It goes on in case a change has moved the find.
 MOST_TRIES = 60
