@@ -58,7 +58,8 @@ def test_on_the_first_version_a_halt_costs_a_forfeit():
 
 
 def test_a_member_that_a_late_fee_drops_still_serves_what_is_queued():
-    arena = Arena(Shape(members=2))
+    """The member has withdrawn its spare fees, and its node has too little to replace them."""
+    arena = Arena(Shape(members=2, gas_money=COVER // 10))
     with arena.block():
         arena.owners[0].call("withdrawStake", 2 * arena.terms.late_fee, arena.members[0].address)
     last = halt_under_a_demand(arena, rounds=2)
