@@ -26,6 +26,8 @@ _UNPAID_A_ROUND = 400_000
 _UNPAID_A_SECRET = 30_000
 _UNPAID_A_FORFEIT = 120_000
 _MOST_FOR_A_REVERT = 400_000
+# Change is sent at a fixed charge. This is its cost if the owner is warm and uses none of its gas.
+_LEAST_FOR_CHANGE = 9_000 - 2_300
 # A second clearing in one block is not repaid its transaction, or a new slot for its earnings.
 _UNPAID_A_CLEARING = 60_000
 
@@ -53,6 +55,8 @@ class Judge:
         self._played = {}
         self._used_secrets = set()
         self._requeued = set()
+        self._failed_with = []
+        self._returns_change = set()
         self._trials = 0
         self._tried_at = None
         self.state = arena.panel.snapshot()
@@ -168,7 +172,9 @@ class Judge:
         self._require(
             burned >= sum(self._covers.values()), ONE_VALUE, f"{story}, but too little burned"
         )
-        if seed is not None:
+        if seed is None:
+            self._failed_with.append(secrets)
+        elif secrets not in self._failed_with:  # after a failure, it is played afresh
             played = self._played[id]
             for seat, member in enumerate(members_in(played["roster"])):
                 is_same = played["secrets"][seat].to_bytes(32) == secrets.get(member)
@@ -225,6 +231,11 @@ class Judge:
         if not self._version.repays_failures:
             # It repays the write of each member's earnings, even for one that has forfeited.
             rewards += rates.secret_gas * len(step.before.absent)
+        if function == "requestRandomness" and executed.transaction.data[-1]:
+            self._returns_change.update(range(step.before.tail, step.after.tail))
+        charged = (e["requestId"] for name in ended[:2] for e in self._events(name, step))
+        changes = sum(id in self._returns_change for id in charged)
+        rewards += changes * (rates.change_gas - _LEAST_FOR_CHANGE)
         took = executed.gas_before_refunds
         detail = f"{function} took {took} gas, and was repaid {repaid}"
         self._require(repaid <= took + rewards + rates.delivery_gas // 4, WORK, detail)
@@ -310,7 +321,11 @@ class Judge:
     @cached_property
     def _selectors(self):
         samples = {"deliver": (0, 0, 0), "callBack": (0,), "callBackBatch": ([],)}
-        samples |= {"requeue": (0,), "retry": (0,)}
+        samples |= {
+            "requeue": (0,),
+            "retry": (0,),
+            "requestRandomness": (0, 0, 0, 0, STRANGER, True),
+        }
         return {self._panel.prepare(f, *a).data[:4]: f for f, a in samples.items()}
 
     def _has_allowance(self):
