@@ -11,7 +11,14 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule
 
 from fairbit.protocol import Status
 from fairbit.protocol.panel.members import Seating
-from fairbit.protocol.panel.terms import HEAVY_GAS, MAX_CALLBACK_GAS, MIN_LINKS, Order
+from fairbit.protocol.panel.terms import (
+    FEW_WORDS,
+    HEAVY_GAS,
+    MAX_CALLBACK_GAS,
+    MIN_LINKS,
+    USUAL_ROUNDS,
+    Order,
+)
 from tests.contracts import callees
 from tests.contracts.evm import ETHER
 from tests.contracts.panel.mirror import NESTED, Mirror
@@ -103,13 +110,13 @@ class PanelMachine(RuleBasedStateMachine):
             self._wait: 0.7 + 2 * demanded,
             self._settle: 0.1 + 2 * demanded,
             self._join: 0.2 + 2 * len(self._unseated()),
-            self._leave: 0.4,
+            self._leave: 0.3 + 0.3 * busy,
             self._name_operator: 0.6,
             self._renew_chain: 0.5 + bool(self._lacking()),
             self._top_up: 0.3,
-            self._review: 0.2 + 2 * bool(self._lacking()),
-            self._use_up_links: 0.6 * (not busy and not shut),
-            self._recover: 0.2 + 3 * bool(self._failed()),
+            self._review: 0.2 + 4 * bool(self._lacking()),
+            self._use_up_links: 1.5 * (not busy and not shut),
+            self._recover: 0.2 + (1 if shut else 9) * bool(self._failed()),
             self._call_again: 0.2 + 2 * bool(self._set_aside() or self._unheard()),
             self._withdraw: 0.8,
             self._drift: 1.2,
@@ -165,6 +172,7 @@ class PanelMachine(RuleBasedStateMachine):
         rounds = self.mirror.rounds
         end = min(chain.since + chain.length for chain in rounds.roster.values())
         self.mirror.skip_places(max(end - rounds.tail - self._pick(0, 1, 2), 0))
+        self._request()
 
     def _withdraw(self):
         member = self._mostly([])
@@ -256,18 +264,21 @@ class PanelMachine(RuleBasedStateMachine):
         self.mirror.request_natively(consumer, owner, order, value, self._chance(0.6))
 
     def _at_fixed_price(self, consumer, order):
-        gas = MAX_CALLBACK_GAS + 1 if self._chance(0.1) else order.callback_gas
+        is_huge = order.words <= FEW_WORDS and self._chance(0.1)
+        gas = MAX_CALLBACK_GAS + 1 if is_huge else order.callback_gas
         price = self.panel.reserve(order.words, order.cover, gas, is_fixed_price=True).total
-        most = price * self._pick(88, 89, 95, 100, 100, 130, 900) // 100
+        most = price * self._pick(88, 89, 95, 100, 100, 130) // 100
+        if len(self.mirror.rounds.queue) > USUAL_ROUNDS and self._chance(0.6):
+            most *= 1000  # for a surcharge
         order = replace(order, callback_gas=gas, is_fixed_price=True)
         self.mirror.request_by_subscription(consumer, order, most)
 
     def _recover(self):
         id = self._some_request(self._failed())
-        if self._chance(0.6):
+        if self._chance(0.45):
             self.mirror.requeue(id, self._anyone())
         else:
-            self._pick(self.mirror.renew, self.mirror.cancel)(id)
+            self._pick(self.mirror.renew, self.mirror.renew, self.mirror.cancel)(id)
 
     def _call_again(self):
         self.mirror.call_back(self._some_request(self._set_aside()), self._anyone())
