@@ -17,7 +17,7 @@ def test_a_cheat_that_opens_at_the_end_of_the_grace_gets_no_more_time(version):
     assert open_at_the_end_of_the_grace(2, version) == (LONGEST, 0)
 
 
-def test_nor_do_fifteen(long_version):
+def test_fifteen_cheats_that_open_so_late_get_no_more_time(long_version):
     assert open_at_the_end_of_the_grace(16, long_version) == (LONGEST, 0)
 
 
