@@ -17,6 +17,8 @@ class Check:
     """Exactly how many revealed on the even side and on the odd, where a reward is paid."""
     opened: tuple[int, int] | None = None
     """How many places of the round in play each of a panel's members has posted."""
+    case: str = ""
+    """Which of its function's situations it starts from."""
 
     @property
     def function(self) -> str:
@@ -27,7 +29,8 @@ class Check:
         length = "" if self.entries is None else f" of {self.entries}"
         sides = " at {} against {}".format(*self.turnout) if self.turnout else ""
         posts = " after {} and {} posted".format(*self.opened) if self.opened else ""
-        return f"{self.contract or 'lemma'}: {self.signature}{length}{sides}{posts}"
+        case = f", {self.case}" if self.case else ""
+        return f"{self.contract or 'lemma'}: {self.signature}{length}{sides}{posts}{case}"
 
 
 _generator = partial(Check, "generator")
@@ -59,23 +62,47 @@ GENERATOR = [
     _generator(f"{CLAIM_BATCH})", 2, turnout=(0, 1)),
 ]
 
+_panel, _annex = partial(Check, "panel"), partial(Check, "panel_annex")
+
 POST, DELIVER = "post(uint256,uint256,uint256)", "deliver(uint256,uint256,uint256)"
+SUBSCRIBED = "requestRandomWords((bytes32,uint256,uint16,uint32,uint32,bytes))"
+NATIVE = "requestRandomness(uint256,uint256,uint256,uint256,address,bool)"
+FIXED = "requestAtFixedPrice(uint256,uint32,uint32,uint16,uint256)"
+
+PAYERS = ("subscription", "credit", "change")
 
 PANEL = [
-    Check("panel_annex", "withdrawEarnings(address)"),
-    Check("panel_annex", "demand()"),
-    Check("panel_annex", "withdrawStake(uint256,address)"),
-    Check("panel_annex", "leave()"),
-    Check("panel_annex", "settle()", opened=(2, 1)),
-    Check("panel", POST, 1, opened=(0, 1)),
-    Check("panel", POST, 1, opened=(0, 0)),
-    Check("panel", POST, 2, opened=(0, 1)),
-    Check("panel", DELIVER, 0, opened=(0, 0)),
-    Check("panel", DELIVER, 1, opened=(1, 0)),
-    Check("panel_annex", "topUp(address)"),
-    Check("panel_annex", "review()"),
-    Check("panel_annex", "renewChain(uint256,uint192,uint256)"),
-    Check("panel_annex", "join(uint256,uint192,uint256)"),
+    _annex("topUp(address)"),
+    _annex("acceptOperator(address)"),
+    _annex("withdrawEarnings(address)"),
+    _annex("demand()"),
+    _annex("withdrawStake(uint256,address)"),
+    _annex("withdrawCredit()"),
+    _annex("withdraw(uint256,uint256,address)"),
+    _annex("fundSubscriptionWithNative(uint256)"),
+    _annex("cancelSubscription(uint256,address)"),
+    _panel("setSubscriptionCover(uint256,uint256)"),
+    _annex("leave()"),
+    _annex("nameOperator(address)"),
+    _annex("review()"),
+    _annex("renewChain(uint256,uint192,uint256)"),
+    _annex("join(uint256,uint192,uint256)"),
+    _annex("settle()", opened=(2, 1)),
+    _annex("settle()", opened=(0, 1)),
+    _panel(POST, 1, opened=(0, 1)),
+    _panel(POST, 1, opened=(0, 0)),
+    _panel(POST, 2, opened=(0, 1)),
+    _panel(SUBSCRIBED),
+    _panel(NATIVE, case="with credit"),
+    _panel(NATIVE, case="with change"),
+    _panel(FIXED, case="at its price"),
+    _panel(FIXED, case="short of its price"),
+    _panel("requeue(uint256)"),
+    *(_panel("cancel(uint256)", case=case) for case in PAYERS),
+    *(_panel("renew(uint256)", case=case) for case in PAYERS),
+    *(_annex("callBack(uint256)", case=case) for case in PAYERS),
+    _annex("retry(uint256)"),
+    *(_panel(DELIVER, case=case) for case in ("repeat","post","subscription","change","late","damages","failure","requeued")),
 ]
 
 LEMMAS = [

@@ -3,6 +3,8 @@
 A claim proved so holds of the real operations, because `proofs.lemmas` proves those facts.
 """
 
+from collections.abc import Sequence
+
 from proofs.engine.logic import And, Implies, Or, Term, function, lt, word, z3
 
 _times = function("times", 256, 256, 256)
@@ -32,6 +34,30 @@ def product_facts(x: Term, y: Term, mul: Term = times, below: Term = lt) -> Term
 
 def quotient_facts(x: Term, y: Term, div: Term = over, below: Term = lt) -> Term:
     return And(z3.Not(below(x, div(x, y))), Implies(below(x, y), div(x, y) == 0))
+
+
+def late_fee_fact(
+    fee: Term, part: Term, span: Term, mul: Term = times, div: Term = over, below: Term = lt
+) -> Term:
+    """A part of a fee, rounded up, is at most the fee."""
+    small = And(below(fee, 2**100), below(span, 2**100))
+    is_part = And(small, span != 0, z3.Not(below(span, part)))
+    return Implies(is_part, z3.Not(below(fee, div(mul(fee, part) + span - 1, span))))
+
+
+def sum_fact(x: Term, parts: Sequence[Term], mul: Term = times) -> Term:
+    """A product distributes over a sum."""
+    return sum(mul(x, part) for part in parts) == mul(x, sum(parts))
+
+
+def affordable_fact(
+    money: Term, gas: Term, price: Term, mul: Term = times, div: Term = over, below: Term = lt
+) -> Term:
+    """The price that some money pays for costs at most that, and is under any that costs more."""
+    small = And(below(gas, 2**100), below(price, 2**100))
+    lower = div(money, gas)
+    fits = And(below(lower, price), z3.Not(below(money, mul(lower, gas))))
+    return Implies(And(small, below(money, mul(price, gas))), fits)
 
 
 def popcount(x: Term) -> Term:

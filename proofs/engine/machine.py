@@ -1,6 +1,6 @@
 """halmos's EVM, made to record what one call writes and pays, on every path through it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import Any
@@ -9,7 +9,7 @@ from halmos import sevm  # type: ignore[import-not-found]
 from halmos.config import ConfigSource, default_config  # type: ignore[import-not-found]
 
 from proofs.engine import arithmetic
-from proofs.engine.logic import And, Not, Term, fits, function, pick, unknown, word, z3
+from proofs.engine.logic import And, Not, Term, fits, function, le, pick, unknown, word, z3
 from proofs.engine.solver import Solver
 from proofs.engine.storage import Cell, Storage
 
@@ -18,13 +18,14 @@ LOOP = 48
 SPREAD = 2
 """How many slots a computed position in an array may stand for."""
 IDENTITY = 4
+ZERO = word(0)
 
 THIS = unknown("this", 160)
 CHAIN = unknown("chain")
 BASE_FEE = unknown("base_fee")
 NOW = unknown("now", 64)
 ACCEPTS = unknown("accepts", 1) == 1
-"""Whether a payment goes through."""
+"""Whether a payment goes through. A path may make only one."""
 function("f_gas", 256, 256)  # halmos's name for what GAS returns
 
 
@@ -36,6 +37,10 @@ class Call:
     value: Term
     storage: Storage
     base_fee: Term = BASE_FEE
+    reenter: Callable[[Storage], Storage] | None = None
+    """What a callback may make of the storage. Without this, a callback fails the check."""
+    decimal_pcs: Sequence[int] = ()
+    """Where an amount is written in decimal. It gets one digit, and so not a path for each length."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +51,14 @@ class Outcome:
     storage: Storage
     written: tuple[Cell, ...] = ()
     payments: tuple[tuple[Term, Term], ...] = ()
-    """The recipient and the amount of each call out."""
+    """The recipient and the amount of each call out that has no data."""
+    pays_with_gas: bool = False
+    """Whether a recipient got more than the stipend, which is too little to write storage."""
     acts_after_paying: bool = False
+    callbacks: tuple[tuple[Storage, Storage], ...] = ()
+    """The storage before and after each call out that has data."""
+    answers: int = 0
+    """How many calls out have had an answer to read."""
     reverted: bool = False
     output: tuple[Term, ...] = ()
 
@@ -85,6 +96,10 @@ class _Path:
 
 
 class _Exec(sevm.Exec):  # type: ignore[misc]
+    def returndatasize(self) -> Term:
+        answers = self.path.outcome.answers
+        return unknown(f"answer_size_{answers}", 32) if answers else super().returndatasize()
+
     def sha3_data(self, data: bytes | Term) -> Term:
         if isinstance(data, bytes):
             data = z3.BitVecVal(int.from_bytes(data), 8 * len(data))
@@ -102,6 +117,8 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
         options = SimpleNamespace(**{k: getattr(config, k) for k in config.__dataclass_fields__})
         super().__init__(options, SimpleNamespace(name="check", sig="check"))
         self.solver = solver
+        self._reenter: Callable[[Storage], Storage] | None = None
+        self._decimal_pcs: Sequence[int] = ()
         self._product = word(0), word(0), word(0)
         self._counted: dict[int, tuple[Term, Term]] = {}
 
@@ -122,6 +139,7 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
             number=unknown("number"),
             timestamp=NOW,
         )
+        self._reenter, self._decimal_pcs = call.reenter, call.decimal_pcs
         path = _Path(self.solver, Outcome(tuple(assumptions), call.storage))
         code = sevm.Contract(_bytes(call.code))
         start = self.mk_exec({}, {}, {}, None, block, sevm.CallContext(message), code, path)
@@ -163,26 +181,66 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
         position = z3.simplify(loc.as_z3())
         if cell := _decode(position):
             return [(cell, None)]
-        slots = self.solver.values(ex.path.outcome.facts, position, SPREAD)
-        return [(Cell(slot), position == slot if len(slots) > 1 else None) for slot in slots]
+        # It is in an array, which may be part of a map's value.
+        parts = position.children() if z3.is_app_of(position, z3.Z3_OP_BADD) else []
+        base = next((part for part in parts if part.decl().name() == "keccak_512"), word(0))
+        index = z3.simplify(position - base)
+        found = self.solver.values(ex.path.outcome.facts, index, SPREAD)
+        cells = [(_decode(z3.simplify(base + nth)), index == nth) for nth in found]
+        return [(cell, when if len(found) > 1 else None) for cell, when in cells if cell]
 
-    def resolve_address_alias(self, ex: Any, target: Any, stack: Any) -> None:
-        """No other account has code that a contract can read."""
+    def resolve_address_alias(self, ex: Any, target: Any, stack: Any) -> str | None:
+        """Another account's code hash is unknown, and so is whether it has code."""
+        account = target.as_z3()
+        if ex.insn.opcode == sevm.OP_EXTCODEHASH:
+            ex.code["other"] = sevm.Contract(_bytes([account]))
+        elif ex.insn.opcode == sevm.OP_EXTCODESIZE:
+            coded, facts = has_code(account), ex.path.outcome.facts
+            if not self.solver.allows(facts, coded):
+                return None
+            if self.solver.allows(facts, Not(coded)):
+                stack.push(self.create_branch(ex, Not(coded), ex.pc))
+                ex.path.append(coded)
+            ex.code["other"] = sevm.Contract(_bytes([b"\0"]))
+        elif ex.insn.opcode == sevm.OP_EXTCODECOPY:
+            raise RuntimeError("another account's code is not modelled")
+        else:
+            return None
+        return "other"
 
     def call(self, ex: Any, op: int, to_alias: Any, stack: Any) -> None:
         target = ex.st.peek(2)
         if op == sevm.OP_STATICCALL and target.is_concrete and target.value == IDENTITY:
             super().call(ex, op, to_alias, stack)
             return
-        _, to, amount, _, sent, _, received = (ex.st.popi() for _ in range(7))
-        if op != sevm.OP_CALL or ex.int_of(sent) or ex.int_of(received):
-            raise RuntimeError("only plain payments are modelled")
-        ex.path.note(payments=(*ex.path.outcome.payments, (to.as_z3(), amount.as_z3())))
-        ex.st.push_any(word(ACCEPTS))
+        if op not in (sevm.OP_CALL, sevm.OP_STATICCALL):
+            raise RuntimeError("a delegate call is not modelled")
+        gas, to = ex.st.popi(), ex.st.popi()
+        amount = ex.st.popi() if op == sevm.OP_CALL else sevm.ZERO
+        _, sent, answer_at, received = (ex.st.popi() for _ in range(4))
+        o = ex.path.outcome
+        if op == sevm.OP_CALL and not ex.int_of(sent) and not ex.int_of(received):
+            with_gas = o.pays_with_gas or gas.is_symbolic or gas.value != 0
+            payments = (*o.payments, (to.as_z3(), amount.as_z3()))
+            ex.path.note(payments=payments, pays_with_gas=with_gas)
+            ex.st.push_any(word(ACCEPTS))
+        else:
+            if op == sevm.OP_CALL:
+                if self._reenter is None or amount.is_symbolic or amount.value:
+                    raise RuntimeError("such a callback is not modelled")
+                storage = self._reenter(o.storage)
+                ex.path.note(storage=storage, callbacks=(*o.callbacks, (o.storage, storage)))
+            ex.path.note(answers=o.answers + 1)
+            if size := ex.int_of(received):
+                answer = function(f"answer_{o.answers}", 8 * size)()
+                ex.st.set_mslice(ex.int_of(answer_at), _bytes([answer]))
+            ex.st.push_any(unknown(f"succeeds_{o.answers}", 1))
         ex.advance()
         stack.push(ex)
 
     def arith(self, ex: Any, op: int, w1: Any, w2: Any) -> Any:
+        if op in (sevm.OP_DIV, sevm.OP_MOD) and ex.pc in self._decimal_pcs:
+            return sevm.ZERO
         x, y = w1.as_z3(), w2.as_z3()
         if op == sevm.OP_MUL:
             for factor, other in ((w1, w2), (w2, w1)):
@@ -202,8 +260,13 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
         product, a, b = self._product
         if product.eq(x) and (y.eq(a) or y.eq(b)):
             small = And(fits(a, 128), fits(b, 128))
+            for factor, other in ((a, b), (b, a)):
+                if z3.is_bv_value(factor) and factor.as_long():
+                    small = le(other, arithmetic.ALL // factor.as_long())
             if not self.solver.allows(ex.path.outcome.facts, Not(small)):
                 return pick(y != 0, a if y.eq(b) else b)
+        if z3.is_bv_value(y) and y.as_long().bit_count() <= 1:
+            return z3.LShR(x, y.as_long().bit_length() - 1) if y.as_long() else word(0)
         ex.path.append(arithmetic.quotient_facts(x, y))
         return arithmetic.over(x, y)
 
@@ -224,6 +287,34 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
         _, source = self._counted[term.get_id()]
         top = z3.Extract(15, 0, arithmetic.popcount(source))
         return sevm.BV(z3.Concat(top, function("lower_lanes", 256, 240)(source)))
+
+
+class _Selections:
+    """Vyper's `min` and `max` are `b ^ (a ^ b) * c`. This XOR makes that `a if c else b`."""
+
+    def __init__(self) -> None:
+        self._xor = sevm.BV.bitwise_xor
+        self._last = word(0), word(0), word(0)
+
+    def xor(self, x: Any, y: Any) -> Any:
+        difference, a, b = self._last
+        for base, choice in ((x.as_z3(), y.as_z3()), (y.as_z3(), x.as_z3())):
+            if z3.is_app_of(choice, z3.Z3_OP_ITE) and (base.eq(a) or base.eq(b)):
+                results = {difference.get_id(): a if base.eq(b) else b, ZERO.get_id(): base}
+                then, otherwise = (results.get(part.get_id()) for part in choice.children()[1:])
+                if then is not None and otherwise is not None:
+                    return sevm.BV(z3.If(choice.arg(0), then, otherwise))
+        result = self._xor(x, y)
+        self._last = result.as_z3(), x.as_z3(), y.as_z3()
+        return result
+
+
+_selections = _Selections()
+sevm.BV.bitwise_xor = lambda x, y: _selections.xor(x, y)
+
+
+def has_code(account: Term) -> Term:
+    return function("has_code", 160, 1)(z3.Extract(159, 0, word(account))) == 1
 
 
 def _popcount_steps(x: Any) -> Any:

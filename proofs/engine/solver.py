@@ -5,16 +5,33 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from proofs.engine.logic import DECLARATIONS, And, Term, unknown
+from proofs.engine.integers import Integers
+from proofs.engine.logic import DECLARATIONS, And, Term, unknown, z3
 
 SECONDS = 120
 """For one question."""
+INTEGER_SECONDS = 5
+"""For a question in integers, before it is put in words instead."""
+YICES = Path(sys.executable).with_name("yices-smt2")
+
+
+def is_ruled_out_in_integers(facts: Sequence[Term], question: Term) -> bool:
+    """False decides nothing."""
+    terms = [z3.simplify(term) for term in (question, *facts)]
+    integers = Integers(terms)
+    asserted = [f"(assert {integers.truth(term)})" for term in terms]
+    script = "\n".join(["(set-logic QF_UFLIA)", *integers.lines, *asserted, "(check-sat)"])
+    command = [str(YICES), f"--timeout={INTEGER_SECONDS}"]
+    answer = subprocess.run(command, input=script, capture_output=True, text=True, check=False)
+    if answer.stdout.strip() not in ("sat", "unsat", "unknown"):
+        raise RuntimeError(f"the solver said {answer.stdout!r}")
+    return answer.stdout.strip() == "unsat"
 
 
 class Solver:
     def __init__(self) -> None:
         self._process = subprocess.Popen(
-            [Path(sys.executable).with_name("yices-smt2"), "--incremental", f"--timeout={SECONDS}"],
+            [YICES, "--incremental", f"--timeout={SECONDS}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,

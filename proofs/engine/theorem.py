@@ -1,12 +1,12 @@
 """Proves claims on every path through a call."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 
 from proofs.engine.logic import FALSE, TRUE, And, Claims, Not, Term, z3
 from proofs.engine.machine import Call, Machine, Outcome
-from proofs.engine.solver import Solver
+from proofs.engine.solver import Solver, is_ruled_out_in_integers
 from proofs.report import Report
 
 
@@ -21,6 +21,8 @@ class Theorem:
     """Of the assumptions alone, and so proved once for all paths."""
     hints: Sequence[Term] = ()
     """Conditions to put in by their truth value, on a path that settles it. It only saves time."""
+    sums: Collection[str] = ()
+    """The claims to try in integers first. That too only saves time."""
 
 
 def prove(theorem: Theorem, report: Report, code_only: bool) -> None:
@@ -33,7 +35,7 @@ def prove(theorem: Theorem, report: Report, code_only: bool) -> None:
             claims = theorem.claims(outcome)
             if known := [] if outcome.reverted else list(_settled(solver, outcome, theorem.hints)):
                 claims = {name: z3.substitute(claim, *known) for name, claim in claims.items()}
-            if not _show(solver, outcome.facts, claims, report):
+            if not _show(solver, outcome.facts, claims, report, theorem.sums):
                 return
             if outcome.reverted or (report.witnesses and all(report.witnesses.values())):
                 continue
@@ -54,10 +56,12 @@ def _settled(solver: Solver, o: Outcome, hints: Sequence[Term]) -> Iterator[tupl
             yield hint, FALSE
 
 
-def _show(solver: Solver, facts: Sequence[Term], claims: Claims, report: Report) -> bool:
+def _show(solver: Solver, facts: Sequence[Term], claims: Claims, report: Report, sums: Collection[str] = ()) -> bool:
     assumed = {part.get_id() for part in facts[0].children()} if z3.is_and(facts[0]) else set()
     for name, claim in claims.items():
-        parts = (part for part in _parts(claim) if part.get_id() not in assumed)
+        parts = [part for part in _parts(claim) if part.get_id() not in assumed]
+        if name in sums and parts and is_ruled_out_in_integers(facts, Not(And(*parts))):
+            parts = []
         if any(solver.allows(facts, Not(part)) for part in parts):
             report.refuted.append(name)
             return False

@@ -1,200 +1,122 @@
-"""The calls that judge openings, on a round of two places with another round behind it."""
+"""The calls that judge openings and end a demand."""
 
 from collections.abc import Sequence
 
 from proofs.catalogue import Check
-from proofs.engine.arithmetic import keccak
+from proofs.engine.arithmetic import keccak, late_fee_fact
 from proofs.engine.logic import (
-    TRUE,
-    And,
-    Claims,
-    Implies,
-    Not,
-    Or,
-    Term,
-    field,
-    le,
-    lt,
-    total,
-    unknown,
-    word,
-    z3,
+    TRUE, And, Claims, Implies, Not, Or, Term, field, given, le, least, lt, pick, total, unknown, z3,
 )
 from proofs.engine.machine import CHAIN, NOW, THIS
-from proofs.engine.storage import Cell
-from proofs.panel.properties import Effects
-from proofs.panel.scene import CALLER, Scene
-from proofs.panel.state import COVER, FORFEITED, GRACE, MEMBERS, PATIENCE, WINDOW, State
+from proofs.panel.queue import END, HEAD, PLACES, entry_at, in_play
+from proofs.panel.scene import Effects, Scene
+from proofs.panel.state import COVER, GRACE, LATE_FEE, MEMBERS, PATIENCE, WINDOW, State
 
-HEAD, PLACES = 5, 2
-END = HEAD + PLACES
-LAST_SLOT = 4095
-"""The round starts here, and so wraps around the ring."""
-ROSTER = 0b11
-LINEUP = ROSTER | 0b10 << 16
-"""Member `m` plays its chain `m`."""
-COVERS = [unknown(f"cover_{index}", 88) for index in range(PLACES)]
+BURNS = "the absent forfeit, and burn their damages again with a late fee"
 
 
-def _in_play(s: State, opened: Sequence[int], covers: Sequence[Term] = COVERS) -> State:
-    """Each request is for one word with no callback, at a gas price of 1."""
-    counts = HEAD | (PLACES + 1) << 40 | LAST_SLOT << 52 | 2 << 64 | 1 << 76
-    free = (2**124 - 1) << 85 | 2**24 - 1 << 225 | 3 << 254
-    s = s.put("queue.word", 0, z3.simplify(unknown("queue") & free | counts))
-    for nth, cover in enumerate([*covers, 1]):
-        index = nth % PLACES
-        entry = 1 | 1 << 62 | 1 << 159 | index << 247 | (0 if index else LINEUP << 215)
-        s = s.put("queue.slots", (LAST_SLOT + nth) % 4096, z3.simplify(word(cover) << 71 | entry))
-    for m in MEMBERS:
-        s = s.put("rounds.opened", m, HEAD + opened[m])
-    return s
+class Opening:
+    """Some secrets of a member, and the commitment that follows them."""
+
+    def __init__(self, m: int, count: int) -> None:
+        self.member = m
+        self.secrets: Sequence[Term] = [unknown(f"opening_{m}_{nth}") for nth in range(count)]
+        self.last = unknown(f"last_{m}", 192)
+
+    def packed(self) -> list[Term]:
+        return [*self.secrets, z3.simplify(z3.Extract(191, 0, self.last))]
+
+    def opens(self, s: State, skipped: int = 0) -> Term:
+        link = self.last
+        for secret in reversed(self.secrets[skipped:]):
+            link = field(keccak(secret, link, self.member, THIS, CHAIN), 64, 192)
+        return link == s.commitment(self.member, self.member)
 
 
-def _run(m: int, count: int) -> tuple[list[Term], Term]:
-    return [unknown(f"opening_{m}_{nth}") for nth in range(count)], unknown(f"last_{m}", 192)
-
-
-def _packed(secrets: Sequence[Term], last: Term) -> list[Term]:
-    return [*secrets, z3.simplify(z3.Extract(191, 0, last))]
-
-
-def _opens(s: State, m: int, secrets: Sequence[Term], last: Term) -> Term:
-    link = last
-    for secret in reversed(secrets):
-        link = field(keccak(secret, link, m, THIS, CHAIN), 64, 192)
-    return link == s.link(m, m)
+def late_fee_is_bounded(s: State) -> Term:
+    return late_fee_fact(LATE_FEE, least(NOW - s.demanded_at, WINDOW) - GRACE, WINDOW - GRACE)
 
 
 def post(s: State, check: Check) -> Scene:
     """The second member's first `entries` secrets, of which some may have landed."""
     assert check.opened
     assert check.entries
-    s, m, count, seen = _in_play(s, check.opened), 1, check.entries, check.opened[1]
-    secrets, last = _run(m, count)
-    arguments = [m, HEAD, count, *_packed(secrets, last)]
+    s, m, count, seen = in_play(s, check.opened), 1, check.entries, check.opened[1]
+    opening = Opening(m, count)
+    arguments = [m, HEAD, count, *opening.packed()]
     if seen >= count:
         return Scene(s, arguments, Effects(), lambda _: {}, lambda _: {"a repeat": TRUE})
-    opens = _opens(s, m, secrets[seen:], last)
     effects = Effects(
-        links={(m, m): (TRUE, last)},
+        late={m: s.is_past(GRACE)} if count == PLACES else {},
+        commitments={(m, m): (TRUE, opening.last)},
         opened={m: HEAD + count},
-        posted={(m, index): secrets[index] for index in range(seen, count)},
+        posted={(m, index): opening.secrets[index] for index in range(seen, count)},
     )
     return Scene(
         s,
         arguments,
         effects,
         lambda _: {
-            "a secret lands only if it opens the link": opens,
-            "no opening lands after the window": Not(s.is_past(WINDOW)),
+            "a secret lands only if it opens the commitment": opening.opens(s, seen),
+            "no opening lands after the last notice has ended": Not(s.is_too_late),
         },
         lambda _: {
             "the grace's last second": And(s.demanded_at != 0, s.demanded_at + GRACE == NOW),
+            "the notice's last second": And(s.notice_at != 0, s.notice_at + GRACE == NOW),
         },
-        [Not(s.is_past(GRACE))] if count == PLACES else [],
-        must_pass=And(opens, Not(s.is_past(GRACE)), Not(s.locked)),
+        [late_fee_is_bounded(s)] if count == PLACES else [],
+        must_pass=And(opening.opens(s, seen), Not(s.is_too_late), Not(s.locked)),
     )
 
 
 def demand(s: State, check: Check) -> Scene:
     """From any queue, in which only the head's slot and its index are fixed."""
-    s = s.put("queue.word", 0, z3.simplify(unknown("queue") & ~(4095 << 52)))
-    s = s.put("queue.slots", 0, z3.simplify(unknown("entry") & ~(255 << 247)))
-    overdue = lt(field(s.read("queue.word"), 173, 36) + PATIENCE, NOW)
+    s = s.with_queue(head_slot=0)
+    s = s.put("queue.entries", 0, s.entry(unknown("entry")).having(index=0).word)
+    overdue = lt(s.queue["since"] + PATIENCE, NOW)
     return Scene(
         s,
         [],
         Effects(demanded_at=NOW),
         lambda _: {"a round is demanded once, when overdue": And(s.demanded_at == 0, overdue)},
         lambda _: {"a demand": TRUE},
+        [Implies(s.queue["length"] != 0, s.queue["rounds"] != 0)],
     )
 
 
 def settle(s: State, check: Check) -> Scene:
+    """Either of its two calls."""
     assert check.opened
     opened = check.opened
-    s = _in_play(s, opened)
+    s = in_play(s, opened)
     absent = [m for m in MEMBERS if opened[m] < PLACES]
+    covers = [entry_at(s, place)["cover"] for place in range(HEAD, END)]
+    is_second = s.notice_at != 0
 
     def claims(after: State) -> Claims:
         paid = []
         for m in absent:
-            old, new, damages = s.member(m), after.member(m), total(COVERS[opened[m] :])
-            paid += [
-                new.standing == FORFEITED,
-                new.stake + new.burned + damages == old.stake + old.burned,
-            ]
+            old, new, damages = s.member(m), after.member(m), total(covers[opened[m] :])
+            fee = least(LATE_FEE, old.stake - 2 * damages)
+            paid += [new.has_forfeited, new.burned == old.burned + damages + fee]
         return {
             "a round is settled once, after the window": And(s.is_past(WINDOW), s.absent == 0),
             "the absent are those that have not opened": after.absent
-            == sum(1 << m for m in absent),
-            "they forfeit, and what they lose is damages or is burned": And(*paid),
+            == pick(is_second, sum(1 << m for m in absent)),
+            BURNS: given(is_second, And(*paid)),
         }
 
+    is_due = And(s.is_past(WINDOW), s.absent == 0, Or(Not(is_second), s.is_too_late))
     return Scene(
         s,
         [],
-        Effects(at_fault=dict.fromkeys(absent, TRUE)),
+        Effects(
+            absent=dict.fromkeys(absent, is_second),
+            notice_at=pick(is_second, s.notice_at, NOW),
+            places=range(HEAD, END),
+        ),
         claims,
-        lambda _: {"beside one that owes nothing": s.member(0).owes_nothing},
-        [le(total(COVERS), COVER)],
-    )
-
-
-def deliver(s: State, check: Check) -> Scene:
-    """The first `entries` places, or with none, a place that has been answered."""
-    assert check.opened
-    opened, count = check.opened, check.entries or 0
-    s = _in_play(s, opened, [1] * PLACES)
-    runs = [_run(m, max(count, 1)) for m in MEMBERS]
-    packed = [term for run in runs for term in _packed(*run)]
-    if not count:
-        arguments = [HEAD - 1, 1, ROSTER, *packed]
-        return Scene(s, arguments, Effects(), lambda _: {}, lambda _: {"a repeat": TRUE})
-
-    for m in MEMBERS:
-        for chain in (0, 1):
-            link = s.link(m, chain) << 64 | unknown(f"earned_{m}_{chain}", 32)
-            s = s.put("links.words", 2 * m + chain, z3.simplify(link))
-    # The requests' account, which holds their reserves.
-    account = Cell(s.contract.slot("accounts.routes"), (word(1),), 1)
-    funds = Cell(s.contract.slot("accounts.words"), (word(1),))
-    s = State(s.contract, s.storage.put(account, 1).put(funds, PLACES))
-    settled, places = s.absent != 0, range(HEAD, HEAD + count)
-    landing = [m for m in MEMBERS if opened[m] < count]
-    late = And(count == PLACES, Not(settled), s.is_past(GRACE))
-    effects = Effects(
-        earnings=dict.fromkeys(MEMBERS, TRUE),
-        links={(m, m): (Not(settled), runs[m][1]) for m in landing},
-        answered=places,
-        demanded_at=0 if count == PLACES else None,
-    )
-
-    def claims(after: State) -> Claims:
-        opens = [_opens(s, m, runs[m][0][opened[m] :], runs[m][1]) for m in landing]
-        seeds = []
-        for index, place in enumerate(places):
-            output = word(0)
-            for m in MEMBERS:
-                sent = z3.If(settled, word(0), runs[m][0][index])
-                output ^= s.posted(m, index) if index < opened[m] else sent
-            seed = Cell(s.contract.slot("records.seeds"), (word(place),))
-            played = Or(Not(settled), index < max(opened))
-            seeds.append(Implies(played, after.storage[seed] == keccak(output, place)))
-            seeds.append(Or(played, after.storage[seed] == s.storage[seed]))
-        earnings = (zip(s.earnings(m), after.earnings(m), strict=True) for m in MEMBERS)
-        return {
-            "a secret lands only if it opens the link": Or(settled, And(*opens)),
-            "no opening lands after the window": Or(settled, not landing, Not(s.is_past(WINDOW))),
-            "the seed comes from the secrets that were posted or have just landed": And(*seeds),
-            "earnings only grow": And(*(le(a, b) for parts in earnings for a, b in parts)),
-        }
-
-    return Scene(
-        s,
-        [HEAD, count, ROSTER, *packed],
-        effects,
-        claims,
-        lambda _: {"before any demand": s.demanded_at == 0, "after settling": settled},
-        [Not(late), CALLER == 1],
+        lambda _: {"a last notice": Not(is_second), "a forfeit": is_second},
+        [le(total(covers), COVER)],
+        must_pass=And(is_due, Not(s.locked), *(s.member(m).is_needed for m in absent)),
     )

@@ -1,0 +1,94 @@
+"""The calls on a request that a delivery did not finish."""
+
+from proofs.catalogue import Check
+from proofs.engine.logic import TRUE, And, Not, Term, le, unknown
+from proofs.panel.consumers import CREDIT, PAYERS, ROUTE, Payer, is_affordable
+from proofs.panel.ledger import Record, reserve
+from proofs.panel.queue import TAIL, entry_at, waiting
+from proofs.panel.requests import NEW, has_room, surcharge
+from proofs.panel.scene import Effects, Scene
+from proofs.panel.state import MEMBERS, State
+
+ID = 3
+
+
+def kept(s: State, payer: Payer) -> tuple[State, list[Term]]:
+    """With a record of request `ID`, for one word, and what is assumed of that."""
+    entry = s.entry(unknown("record")).having(route=ROUTE, words=1)
+    s = payer.routed(s).store(s.cell("records.entries", ID), entry.word)
+    s = s.store(s.cell("records.owners", ID), payer.account)
+    s = s.store(s.cell("records.spent", ID), unknown("spent", 94))
+    return s, [Record(s, ID).is_sound(), is_affordable(entry), payer.is_counted(s)]
+
+
+def _is_back(after: State) -> Term:
+    record, entry = Record(after, ID), entry_at(after, TAIL)
+    is_linked = And(entry["requeued"] != 0, after.lookup("records.origin", TAIL) == ID)
+    return And(is_linked, record.is_blank, le(record.spent, reserve(entry)[2]))
+
+
+def requeue(s: State, check: Check) -> Scene:
+    s, assumptions = kept(waiting(s), CREDIT)
+    return Scene(
+        s,
+        [ID],
+        Effects(appends=True, places=NEW, ids=[ID]),
+        lambda after: {"a failed request goes back once": And(Record(s, ID).is_failed, _is_back(after))},
+        lambda after: {"a bounty": Record(after, ID).spent != Record(s, ID).spent},
+        [*assumptions, has_room(s), Not(s.acts_for(0))],
+    )
+
+
+def renew(s: State, check: Check) -> Scene:
+    s, assumptions = kept(waiting(s), PAYERS[check.case])
+    return Scene(
+        s,
+        [ID],
+        Effects(appends=True, places=NEW, ids=[ID], surcharge=lambda after: surcharge(s, after, entry_at(after, TAIL))),
+        lambda after: {"a failed request goes back once": And(Record(s, ID).is_failed, _is_back(after))},
+        lambda _: {"after a bounty": Record(s, ID).spent != 0},
+        [*assumptions, has_room(s)],
+    )
+
+
+def cancel(s: State, check: Check) -> Scene:
+    payer = PAYERS[check.case]
+    s, assumptions = kept(s, payer)
+    return Scene(
+        s,
+        [ID],
+        Effects(ids=[ID]),
+        lambda after: {
+            "a failed request ends once": And(Record(s, ID).is_failed, Not(Record(after, ID).is_failed))
+        },
+        lambda _: {"after a bounty": Record(s, ID).spent != 0},
+        assumptions,
+        reenter=payer.reenter,
+    )
+
+
+def call_back(s: State, check: Check) -> Scene:
+    payer = PAYERS[check.case]
+    s, assumptions = kept(s, payer)
+    return Scene(
+        s,
+        [ID],
+        Effects(ids=[ID]),
+        lambda after: {
+            "a callback that was set aside is made once": And(
+                Record(s, ID).is_set_aside, Not(Record(after, ID).is_set_aside)
+            )
+        },
+        lambda _: {"by a member": s.acts_for(1), "by a stranger": Not(s.acts_for(1))},
+        [*assumptions, Not(s.acts_for(0))],
+        recipient=payer.account,
+        reenter=payer.reenter,
+    )
+
+
+def retry(s: State, check: Check) -> Scene:
+    s, assumptions = kept(s, CREDIT)
+    return Scene(
+        s, [ID], Effects(ids=[ID]), lambda _: {}, lambda _: {"a retry": TRUE}, assumptions,
+        reenter=CREDIT.reenter,
+    )
