@@ -27,9 +27,13 @@ def times(x: Term, y: Term) -> Term:
 
 
 def product_facts(x: Term, y: Term, mul: Term = times, below: Term = lt) -> Term:
+    return And(mul(x, y) == mul(y, x), product_bounds(x, y, mul, below))
+
+
+def product_bounds(x: Term, y: Term, mul: Term = times, below: Term = lt) -> Term:
     small = And(below(x, 2**100), below(y, 2**100))
     zero = Implies(Or(x == 0, y == 0), mul(x, y) == 0)
-    return And(mul(x, y) == mul(y, x), zero, Implies(small, below(mul(x, y), 2**200)))
+    return And(zero, Implies(small, below(mul(x, y), 2**200)))
 
 
 def quotient_facts(x: Term, y: Term, div: Term = over, below: Term = lt) -> Term:

@@ -6,6 +6,7 @@ so it can only allow more than the words do. What it rules out is thus ruled out
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 from proofs.engine.logic import Term, z3
@@ -40,7 +41,7 @@ class Integers:
     def __init__(self, facts: Sequence[Term]) -> None:
         """What it restates holds only where the facts do. They must all be simplified."""
         self.lines = [f"(declare-fun {name} (Int Int) Int)" for name in FUNCTIONS]
-        self._facts = facts
+        self._facts = facts  # keeps their ids in use
         bounds = (bound for fact in facts for bound in _bounds(fact))
         self._most = dict(sorted(bounds, reverse=True))
         self._splittable: set[str] = set()
@@ -91,12 +92,28 @@ class Integers:
             return _add((2**bits - 1, {ONE: 1}), (-1, self._sum(parts[0])))
         if kind in (z3.Z3_OP_BADD, z3.Z3_OP_ITE) or _is_scaled(term):
             return self._divided(self._unwrapped(term), bits)[1]
+        if kind == z3.Z3_OP_BOR:
+            return self._either(term)
         span = _Range(0, self._most.get(term.get_id(), 2**bits - 1))
         if term.decl().name() in FUNCTIONS:
             arguments = " ".join(_text(self._sum(part)) for part in parts)
             return {self._defined(span, f"({term.decl().name()} {arguments})"): 1}
         name = self._unknown(span)
         self._splittable.add(name)
+        return {name: 1}
+
+    def _either(self, term: Term) -> Sum:
+        """Slice by slice, an OR lies between its largest part and the sum of its parts."""
+        cuts = {0, term.size()}
+        for part in filter(lambda part: z3.is_app_of(part, z3.Z3_OP_CONCAT), term.children()):
+            cuts |= set(accumulate(piece.size() for piece in reversed(part.children())))
+        if len(cuts) > 2:
+            spans = pairwise(sorted(cuts, reverse=True))
+            slices = [z3.simplify(z3.Extract(high - 1, low, term)) for high, low in spans]
+            return _joined(slices, [self._sum(each) for each in slices])
+        parts, name = list(map(self._sum, term.children())), self._unknown(_Range(0, 2 ** term.size() - 1))
+        self.lines += [f"(assert (<= {_text(part)} {name}))" for part in parts]
+        self.lines.append(f"(assert (<= {name} {_text(_add(*((1, part) for part in parts)))}))")
         return {name: 1}
 
     def _unwrapped(self, term: Term) -> Sum:

@@ -1,6 +1,6 @@
 """halmos's EVM, made to record what one call writes and pays, on every path through it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import SimpleNamespace
 from typing import Any
@@ -9,7 +9,7 @@ from halmos import sevm  # type: ignore[import-not-found]
 from halmos.config import ConfigSource, default_config  # type: ignore[import-not-found]
 
 from proofs.engine import arithmetic
-from proofs.engine.logic import And, Not, Term, fits, function, le, pick, unknown, word, z3
+from proofs.engine.logic import And, Not, Term, field, fits, function, le, pick, unknown, word, z3
 from proofs.engine.solver import Solver
 from proofs.engine.storage import Cell, Storage
 
@@ -18,6 +18,8 @@ LOOP = 48
 SPREAD = 2
 """How many slots a computed position in an array may stand for."""
 IDENTITY = 4
+REVERT = bytes.fromhex("5b5f80fd")
+"""Where Vyper jumps when one of its own checks fails."""
 ZERO = word(0)
 
 THIS = unknown("this", 160)
@@ -41,6 +43,12 @@ class Call:
     """What a callback may make of the storage. Without this, a callback fails the check."""
     decimal_pcs: Sequence[int] = ()
     """Where an amount is written in decimal. It gets one digit, and so not a path for each length."""
+    widths: Mapping[int, int] | None = None
+    """By a shift, the bits that the shifted word may well fit in. It only saves time."""
+    commutes: bool = True
+    """Whether the solver is told that factors can swap. It is slower then, but more lenient."""
+    follows_reverts: bool = True
+    """If not, the paths on which a check of Vyper's own reverts are left out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +74,8 @@ class Outcome:
 class _Path:
     """Stands in for halmos's, so that an outcome is copied at each branch."""
 
-    def __init__(self, solver: Solver, outcome: Outcome) -> None:
+    def __init__(self, solver: Solver, outcome: Outcome, widths: Mapping[int, int] | None) -> None:
+        self.widths = widths
         self.solver = solver
         self.outcome = outcome
         self.concretization = sevm.Concretization()
@@ -76,7 +85,7 @@ class _Path:
         # Only `unsat` drops a path, so the other side of a refuted branch needs no question.
         if self._refuted is not None and z3.simplify(Not(self._refuted)).eq(condition):
             return z3.sat
-        possible = self.solver.allows(self.outcome.facts, condition)
+        possible = self.solver.may_allow(self.outcome.facts, condition)
         self._refuted = None if possible else condition
         return z3.sat if possible else z3.unsat
 
@@ -87,7 +96,7 @@ class _Path:
         self.outcome = replace(self.outcome, **changes)
 
     def branch(self, condition: Term) -> "_Path":
-        path = _Path(self.solver, self.outcome)
+        path = _Path(self.solver, self.outcome, self.widths)
         path.append(condition)
         return path
 
@@ -96,6 +105,21 @@ class _Path:
 
 
 class _Exec(sevm.Exec):  # type: ignore[misc]
+    def advance(self, pc: int | None = None) -> None:
+        """Between instructions, puts packed words in a form whose fields z3 can tell apart."""
+        done = self.insn.opcode
+        super().advance(pc)
+        if not self.path.widths:
+            return
+        stack = self.st.stack
+        if done in (sevm.OP_ADD, sevm.OP_SUB) and stack[-1].is_symbolic:
+            stack[-1] = sevm.BV(_folded(stack[-1].as_z3()))
+        if self.insn.opcode == sevm.OP_SHL and stack[-1].is_concrete and stack[-2].is_symbolic:
+            bits, value = self.path.widths.get(stack[-1].value), word(stack[-2].as_z3())
+            if bits and not z3.is_true(is_narrow := z3.simplify(fits(value, bits))):
+                if not self.path.solver.may_allow(self.path.outcome.facts, Not(is_narrow)):
+                    stack[-2] = sevm.BV(field(value, 0, bits))
+
     def returndatasize(self) -> Term:
         answers = self.path.outcome.answers
         return unknown(f"answer_size_{answers}", 32) if answers else super().returndatasize()
@@ -117,8 +141,7 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
         options = SimpleNamespace(**{k: getattr(config, k) for k in config.__dataclass_fields__})
         super().__init__(options, SimpleNamespace(name="check", sig="check"))
         self.solver = solver
-        self._reenter: Callable[[Storage], Storage] | None = None
-        self._decimal_pcs: Sequence[int] = ()
+        self._call: Call
         self._product = word(0), word(0), word(0)
         self._counted: dict[int, tuple[Term, Term]] = {}
 
@@ -139,8 +162,8 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
             number=unknown("number"),
             timestamp=NOW,
         )
-        self._reenter, self._decimal_pcs = call.reenter, call.decimal_pcs
-        path = _Path(self.solver, Outcome(tuple(assumptions), call.storage))
+        self._call = call
+        path = _Path(self.solver, Outcome(tuple(assumptions), call.storage), call.widths)
         code = sevm.Contract(_bytes(call.code))
         start = self.mk_exec({}, {}, {}, None, block, sevm.CallContext(message), code, path)
         start.__class__ = _Exec
@@ -153,6 +176,14 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
             words = (output.data.get_word(at) for at in range(size % 32, size, 32))
             returned = tuple(sevm.BV(each, size=256).as_z3() for each in words)
             yield replace(end.path.outcome, reverted=reverted, output=returned)
+
+    def jumpi(self, ex: Any, stack: Any, target: int, cond: Any) -> None:
+        if not self._call.follows_reverts and ex.pgm.slice(target, len(REVERT)).unwrap() == REVERT:
+            ex.path.append(z3.simplify(Not(cond.as_z3())))
+            ex.advance()
+            stack.push(ex)
+        else:
+            super().jumpi(ex, stack, target, cond)
 
     def create_branch(self, ex: Any, cond: Term, target: int) -> Any:
         branch = super().create_branch(ex, cond, target)
@@ -196,9 +227,9 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
             ex.code["other"] = sevm.Contract(_bytes([account]))
         elif ex.insn.opcode == sevm.OP_EXTCODESIZE:
             coded, facts = has_code(account), ex.path.outcome.facts
-            if not self.solver.allows(facts, coded):
+            if not self.solver.may_allow(facts, coded):
                 return None
-            if self.solver.allows(facts, Not(coded)):
+            if self.solver.may_allow(facts, Not(coded)):
                 stack.push(self.create_branch(ex, Not(coded), ex.pc))
                 ex.path.append(coded)
             ex.code["other"] = sevm.Contract(_bytes([b"\0"]))
@@ -226,9 +257,9 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
             ex.st.push_any(word(ACCEPTS))
         else:
             if op == sevm.OP_CALL:
-                if self._reenter is None or amount.is_symbolic or amount.value:
+                if self._call.reenter is None or amount.is_symbolic or amount.value:
                     raise RuntimeError("such a callback is not modelled")
-                storage = self._reenter(o.storage)
+                storage = self._call.reenter(o.storage)
                 ex.path.note(storage=storage, callbacks=(*o.callbacks, (o.storage, storage)))
             ex.path.note(answers=o.answers + 1)
             if size := ex.int_of(received):
@@ -239,7 +270,7 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
         stack.push(ex)
 
     def arith(self, ex: Any, op: int, w1: Any, w2: Any) -> Any:
-        if op in (sevm.OP_DIV, sevm.OP_MOD) and ex.pc in self._decimal_pcs:
+        if op in (sevm.OP_DIV, sevm.OP_MOD) and ex.pc in self._call.decimal_pcs:
             return sevm.ZERO
         x, y = w1.as_z3(), w2.as_z3()
         if op == sevm.OP_MUL:
@@ -248,7 +279,8 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
                     return self._sum_lanes(ex, other) or super().arith(ex, op, w1, w2)
             product = sevm.BV(arithmetic.times(x, y))
             if product.as_z3().decl().name() == "times":
-                ex.path.append(arithmetic.product_facts(x, y))
+                facts = arithmetic.product_facts if self._call.commutes else arithmetic.product_bounds
+                ex.path.append(facts(x, y))
             self._product = product.as_z3(), x, y
             return product
         if op == sevm.OP_DIV and (w1.is_symbolic or w2.is_symbolic):
@@ -263,7 +295,7 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
             for factor, other in ((a, b), (b, a)):
                 if z3.is_bv_value(factor) and factor.as_long():
                     small = le(other, arithmetic.ALL // factor.as_long())
-            if not self.solver.allows(ex.path.outcome.facts, Not(small)):
+            if not self.solver.may_allow(ex.path.outcome.facts, Not(small)):
                 return pick(y != 0, a if y.eq(b) else b)
         if z3.is_bv_value(y) and y.as_long().bit_count() <= 1:
             return z3.LShR(x, y.as_long().bit_length() - 1) if y.as_long() else word(0)
@@ -315,6 +347,20 @@ sevm.BV.bitwise_xor = lambda x, y: _selections.xor(x, y)
 
 def has_code(account: Term) -> Term:
     return function("has_code", 160, 1)(z3.Extract(159, 0, word(account))) == 1
+
+
+def _folded(term: Term) -> Term:
+    """A constant that is added to known low bits, with no carry, becomes part of them."""
+    if not z3.is_app_of(term, z3.Z3_OP_BADD) or term.num_args() != 2:
+        return term
+    constant, packed = term.children()
+    if not z3.is_bv_value(constant) or not z3.is_app_of(packed, z3.Z3_OP_CONCAT):
+        return term
+    *high, low = packed.children()
+    if not z3.is_bv_value(low):
+        return term
+    folded = low.as_long() + constant.as_signed_long()
+    return term if folded >> low.size() else z3.Concat(*high, z3.BitVecVal(folded, low.size()))
 
 
 def _popcount_steps(x: Any) -> Any:

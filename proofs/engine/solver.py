@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Sequence
+from contextlib import closing, suppress
 from pathlib import Path
 
 from proofs.engine.integers import Integers
@@ -12,7 +13,7 @@ SECONDS = 120
 """For one question."""
 INTEGER_SECONDS = 5
 """For a question in integers, before it is put in words instead."""
-YICES = Path(sys.executable).with_name("yices-smt2")
+YICES, Z3 = (Path(sys.executable).with_name(name) for name in ("yices-smt2", "z3"))
 
 
 def is_ruled_out_in_integers(facts: Sequence[Term], question: Term) -> bool:
@@ -21,17 +22,20 @@ def is_ruled_out_in_integers(facts: Sequence[Term], question: Term) -> bool:
     integers = Integers(terms)
     asserted = [f"(assert {integers.truth(term)})" for term in terms]
     script = "\n".join(["(set-logic QF_UFLIA)", *integers.lines, *asserted, "(check-sat)"])
-    command = [str(YICES), f"--timeout={INTEGER_SECONDS}"]
-    answer = subprocess.run(command, input=script, capture_output=True, text=True, check=False)
-    if answer.stdout.strip() not in ("sat", "unsat", "unknown"):
-        raise RuntimeError(f"the solver said {answer.stdout!r}")
-    return answer.stdout.strip() == "unsat"
+    # Each of these is at times lost where the other is not.
+    for command in ([YICES, "--timeout=1"], [Z3, "-in", f"-T:{INTEGER_SECONDS}"]):
+        done = subprocess.run(command, input=script, capture_output=True, text=True, check=False)
+        if (answer := done.stdout.strip()) in ("sat", "unsat"):
+            return answer == "unsat"
+        if answer not in ("unknown", "timeout"):
+            raise RuntimeError(f"the solver said {answer!r}")
+    return False
 
 
 class Solver:
-    def __init__(self) -> None:
+    def __init__(self, seconds: int = SECONDS) -> None:
         self._process = subprocess.Popen(
-            [YICES, "--incremental", f"--timeout={SECONDS}"],
+            [YICES, "--incremental", f"--timeout={seconds}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
@@ -63,6 +67,10 @@ class Solver:
             raise RuntimeError(f"the solver said {answer!r}")
         return answer == "sat"
 
+    def may_allow(self, facts: Sequence[Term], question: Term) -> bool:
+        """True need not be certain. It is for questions such as whether to follow a path."""
+        return self.allows(facts, question)
+
     def values(self, facts: Sequence[Term], term: Term, most: int) -> list[int]:
         """Every value that a word can have."""
         found: list[int] = []
@@ -86,3 +94,48 @@ class Solver:
     def close(self) -> None:
         self._process.kill()
         self._process.wait()
+
+
+class MixedSolver(Solver):
+    """Tries first to rule a question out by cheaper means, which leave some facts aside.
+
+    Products are of amounts, and amounts are added up. So a question with a product goes to
+    integers, and any other is put in words without the facts that have one.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._hasty = Solver(seconds=1)
+        self._has_product: dict[int, tuple[Term, bool]] = {}
+
+    def allows(self, facts: Sequence[Term], question: Term) -> bool:
+        return self.may_allow(facts, question) and super().allows(facts, question)
+
+    def may_allow(self, facts: Sequence[Term], question: Term) -> bool:
+        if not self._is_nonlinear(question):
+            with suppress(TimeoutError):
+                return self._hasty.allows(self._linear(facts), question)
+        return not is_ruled_out_in_integers(facts, question)
+
+    def values(self, facts: Sequence[Term], term: Term, most: int) -> list[int]:
+        """They may include some that only a product rules out."""
+        with suppress(TimeoutError):
+            return self._hasty.values(self._linear(facts), term, most)
+        with closing(Solver()) as patient:
+            return patient.values(facts, term, most)
+
+    def _linear(self, facts: Sequence[Term]) -> list[Term]:
+        return [fact for fact in facts if not self._is_nonlinear(fact)]
+
+    def _is_nonlinear(self, term: Term) -> bool:
+        if (key := term.get_id()) not in self._has_product:
+            self._has_product[key] = term, has_product(term)
+        return self._has_product[key][1]
+
+    def close(self) -> None:
+        super().close()
+        self._hasty.close()
+
+
+def has_product(term: Term) -> bool:
+    return "(times " in term.sexpr()

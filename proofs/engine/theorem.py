@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from proofs.engine.logic import FALSE, TRUE, And, Claims, Not, Term, z3
 from proofs.engine.machine import Call, Machine, Outcome
-from proofs.engine.solver import Solver, is_ruled_out_in_integers
+from proofs.engine.solver import MixedSolver, Solver, has_product, is_ruled_out_in_integers
 from proofs.report import Report
 
 
@@ -27,9 +27,12 @@ class Theorem:
 
 def prove(theorem: Theorem, report: Report, code_only: bool) -> None:
     """Stops at the first counterexample. No change to the code can affect the consequences."""
-    with closing(Solver()) as solver:
+    with closing(MixedSolver() if theorem.sums else Solver()) as solver:
         machine = Machine(solver)
-        assumptions = [z3.simplify(And(*theorem.assumptions))]
+        groups: list[list[Term]] = [[], []]
+        for assumption in theorem.assumptions:
+            groups[bool(theorem.sums) and has_product(z3.simplify(assumption))].append(assumption)
+        assumptions = [z3.simplify(And(*group)) for group in groups]
         for outcome in machine.outcomes(theorem.call, assumptions):
             report.paths += 1
             claims = theorem.claims(outcome)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from proofs.engine.logic import And, Term, field, fits, unknown, word, z3
+from proofs.engine.logic import And, Term, field, fits, pick, unknown, word, z3
 from proofs.panel.ledger import reserve
 from proofs.panel.state import MEMBERS, Packed, State
 
@@ -34,7 +34,8 @@ class Payer:
         for m in MEMBERS:
             s = s.with_earnings(m, "later_earnings", 32)
         length = unknown("later_length", 11) + s.queue["length"]
-        return s.with_queue(length=length, rounds=unknown("later_rounds"), room=unknown("later_room"))
+        rounds = unknown("later_rounds", 12)
+        return s.with_queue(length=length, rounds=pick(rounds != 0, rounds, s.queue["rounds"]))
 
 
 SUBSCRIPTION = Payer(z3.simplify(unknown("subscription") | 1 << 255))

@@ -13,7 +13,7 @@ from proofs.panel.queue import END, HEAD, PLACES, ROSTER, entry_at, in_play, slo
 from proofs.panel.recovery import ID, kept
 from proofs.panel.rounds import Opening, late_fee_is_bounded
 from proofs.panel.scene import Effects, Scene
-from proofs.panel.state import ADDRESSES, CALLER, COVER, GRACE, MEMBERS, State, rate
+from proofs.panel.state import ADDRESSES, CALLER, COVER, GRACE, MEMBERS, OPERATOR, STRANGER, State, rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +26,12 @@ class Situation:
     is_settled: bool = False
     has_callback: bool = False
     is_requeued: bool = False
+    is_fixed_price: bool = False
+    caller: int = OPERATOR
 
 
 SITUATIONS = {
-    "post": Situation(opened=(1, 0)),
+    "post": Situation(opened=(1, 0), caller=STRANGER),
     "subscription": Situation(SUBSCRIPTION, has_callback=True),
     "change": Situation(CHANGE, has_callback=True),
     "late": Situation(opened=(2, 1), index=1),
@@ -89,22 +91,26 @@ def deliver(s: State, check: Check) -> Scene:
         lambda _: {"a delivery": TRUE},
         assumptions,
         recipient=case.payer.account,
+        caller=case.caller,
         reenter=case.payer.reenter,
     )
 
 
 def _prepare(s: State, case: Situation, place: int) -> tuple[State, int, list[Term]]:
     """The state, the request's id, and what is assumed of them."""
-    s = with_entry(in_play(s, case.opened, place), place, route=ROUTE, words=1)
+    s = with_entry(in_play(s, case.opened, place), place, route=ROUTE, words=1, fixed_price=case.is_fixed_price)
+    s = s.called_by(case.caller)
     s = case.payer.routed(s).put("queue.owners", slot_of(s, place), case.payer.account)
     absent = sum(1 << m for m in MEMBERS if case.is_settled and case.opened[m] < PLACES)
     s = s.put("rounds.absent", 0, absent)
     s = s.with_queue(has_post_or_demand=case.is_settled or any(case.opened), turn=0)
+    if not case.is_settled and not case.index:
+        s = s.put("rounds.demanded_at", 0, 0).put("rounds.lastNoticeAt", 0, 0)
     if not case.has_callback:
         s = with_entry(s, place, gas=0)
     for m in MEMBERS:
         s = s.with_earnings(m, "earnings", 32)
-    assumptions = [case.payer.is_counted(s), le(entry_at(s, place)["cover"], COVER), is_affordable(entry_at(s, place), 60), Not(s.acts_for(0)), rate("limitPercent") == 0]
+    assumptions = [case.payer.is_counted(s), le(entry_at(s, place)["cover"], COVER), is_affordable(entry_at(s, place), 60), rate("limitPercent") == 0]
     if not case.is_requeued:
         for variable in ("records.entries", "records.spent"):
             s = s.store(s.cell(variable, place), 0)

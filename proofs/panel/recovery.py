@@ -2,19 +2,19 @@
 
 from proofs.catalogue import Check
 from proofs.engine.logic import TRUE, And, Not, Term, le, unknown
-from proofs.panel.consumers import CREDIT, PAYERS, ROUTE, Payer, is_affordable
+from proofs.panel.consumers import CREDIT, PAYERS, ROUTE, SUBSCRIPTION, Payer, is_affordable
 from proofs.panel.ledger import Record, reserve
 from proofs.panel.queue import TAIL, entry_at, waiting
-from proofs.panel.requests import NEW, has_room, surcharge
+from proofs.panel.requests import NEW, has_room, is_busy, surcharge
 from proofs.panel.scene import Effects, Scene
-from proofs.panel.state import MEMBERS, State
+from proofs.panel.state import OPERATOR, STRANGER, State
 
 ID = 3
 
 
 def kept(s: State, payer: Payer) -> tuple[State, list[Term]]:
     """With a record of request `ID`, for one word, and what is assumed of that."""
-    entry = s.entry(unknown("record")).having(route=ROUTE, words=1)
+    entry = s.entry(unknown("record")).having(route=ROUTE, words=1, fixed_price=payer is SUBSCRIPTION)
     s = payer.routed(s).store(s.cell("records.entries", ID), entry.word)
     s = s.store(s.cell("records.owners", ID), payer.account)
     s = s.store(s.cell("records.spent", ID), unknown("spent", 94))
@@ -28,14 +28,15 @@ def _is_back(after: State) -> Term:
 
 
 def requeue(s: State, check: Check) -> Scene:
-    s, assumptions = kept(waiting(s), CREDIT)
+    s, assumptions = kept(waiting(s).called_by(OPERATOR).with_queue(rounds=2, size=1), CREDIT)
     return Scene(
         s,
         [ID],
         Effects(appends=True, places=NEW, ids=[ID]),
         lambda after: {"a failed request goes back once": And(Record(s, ID).is_failed, _is_back(after))},
         lambda after: {"a bounty": Record(after, ID).spent != Record(s, ID).spent},
-        [*assumptions, has_room(s), Not(s.acts_for(0))],
+        [*assumptions, ],
+        caller=OPERATOR,
     )
 
 
@@ -44,10 +45,10 @@ def renew(s: State, check: Check) -> Scene:
     return Scene(
         s,
         [ID],
-        Effects(appends=True, places=NEW, ids=[ID], surcharge=lambda after: surcharge(s, after, entry_at(after, TAIL))),
+        Effects(appends=True, places=NEW, ids=[ID], surcharge=surcharge),
         lambda after: {"a failed request goes back once": And(Record(s, ID).is_failed, _is_back(after))},
         lambda _: {"after a bounty": Record(s, ID).spent != 0},
-        [*assumptions, has_room(s)],
+        [*assumptions, has_room(s), is_busy(s)],
     )
 
 
@@ -69,7 +70,8 @@ def cancel(s: State, check: Check) -> Scene:
 
 def call_back(s: State, check: Check) -> Scene:
     payer = PAYERS[check.case]
-    s, assumptions = kept(s, payer)
+    caller = STRANGER if payer is CREDIT else OPERATOR
+    s, assumptions = kept(s.called_by(caller), payer)
     return Scene(
         s,
         [ID],
@@ -79,8 +81,9 @@ def call_back(s: State, check: Check) -> Scene:
                 Record(s, ID).is_set_aside, Not(Record(after, ID).is_set_aside)
             )
         },
-        lambda _: {"by a member": s.acts_for(1), "by a stranger": Not(s.acts_for(1))},
-        [*assumptions, Not(s.acts_for(0))],
+        lambda _: {"a callback": TRUE},
+        assumptions,
+        caller=caller,
         recipient=payer.account,
         reenter=payer.reenter,
     )

@@ -2,23 +2,22 @@
 
 from collections.abc import Sequence
 
+from dataclasses import replace
+
 from proofs.catalogue import Check
 from proofs.engine.arithmetic import affordable_fact, over, sum_fact, times
-from proofs.engine.logic import TRUE, And, Implies, Not, Term, le, least, lt, pick, total, unknown, word, z3
+from proofs.engine.logic import TRUE, And, Implies, Not, Term, field, le, least, lt, pick, total, unknown, word, z3
 from proofs.engine.machine import ACCEPTS, BASE_FEE
+from proofs.panel.consumers import ROUTE
 from proofs.panel.funds import ACCOUNT, ANY_ACCOUNT
 from proofs.panel.ledger import reserve, reserved_gas
 from proofs.panel.queue import TAIL, entry_at, waiting
 from proofs.panel.scene import Effects, Scene
 from proofs.panel.state import CALLER, CONFIRMATIONS, COVER, LEAST_COVER, VALUE, Packed, State, rate
 
-WORDS, GAS = unknown("words", 32), unknown("callback_gas", 32)
+WORDS, GAS = unknown("words", 9), unknown("callback_gas", 24)
 DEPTH = 3
 NEW = range(TAIL, TAIL + 1)
-
-
-def gas_price(s: State) -> Term:
-    return least(BASE_FEE + rate("tip"), s.constant("queue.PRICE"))
 
 
 def has_room(s: State) -> Term:
@@ -26,53 +25,78 @@ def has_room(s: State) -> Term:
     return le(s.queue["rounds"], s.constant("queue.MAX_LENGTH"))
 
 
-def surcharge(s: State, after: State, entry: Packed) -> Term:
-    excess = after.queue["rounds"] - 1 - s.constant("prices.USUAL_ROUNDS")
-    blocks = times(excess, CONFIRMATIONS + 1)
+def surcharge(after: State, entry: Packed | None = None) -> Term:
+    """Of the newest request."""
+    entry = entry or entry_at(after, TAIL)
+    usual = after.constant("prices.USUAL_ROUNDS") + 1
+    blocks = times(after.queue["rounds"] - usual, CONFIRMATIONS + 1)
     gas = times(times(rate("surchargeGas"), blocks), times(blocks, blocks))
-    cost = times(times(gas_price(s), gas), entry["cover"] - LEAST_COVER)
-    return pick(excess > 0, over(cost, COVER))
+    cost = times(times(entry["price"], gas), entry["cover"] - LEAST_COVER)
+    return pick(lt(usual, after.queue["rounds"]), over(cost, COVER))
 
 
-def _request(
-    s: State, arguments: Sequence[Term], assumptions: Sequence[Term], owner: Term = None
-) -> Scene:
+def _request(s: State, arguments: Sequence[Term], owner: Term = None) -> Scene:
     return Scene(
         s,
         arguments,
-        Effects(appends=True, places=NEW, surcharge=lambda after: surcharge(s, after, entry_at(after, TAIL))),
+        Effects(appends=True, places=NEW, surcharge=surcharge),
         lambda after: {
             "its cover is within the panel's": le(entry_at(after, TAIL)["cover"], COVER)
         },
         lambda after: {
-            "a surcharge": surcharge(s, after, entry_at(after, TAIL)) != 0,
-            "the first in a queue": s.queue["rounds"] == 0,
+            "a surcharge": surcharge(after) != 0,
+            "a round that it joins": s.queue["rounds"] == after.queue["rounds"],
             "inside a callback": s.locked,
         },
-        [has_room(s), *assumptions],
+        [has_room(s), is_busy(s)],
         recipient=owner,
         in_callback=TRUE,
     )
 
 
-def _is_consumer(s: State) -> Term:
-    """The caller names a subscription that allows it, and not an id that it has kept."""
-    return s.lookup("accounts.links", ACCOUNT, CALLER) & s.constant("accounts.ALLOWED") != 0
+def is_busy(s: State) -> Term:
+    return lt(1, s.queue["rounds"])
+
+
+def _routed(s: State, account: Term, flags: int = 0) -> State:
+    """The caller has a route to the account."""
+    return waiting(s).store(s.cell("accounts.links", account, CALLER), ROUTE | flags)
 
 
 def subscribed(s: State, check: Check) -> Scene:
-    s = waiting(s)
+    s = _routed(s, ACCOUNT, s.constant("accounts.ALLOWED"))
     native_payment = [36, bytes.fromhex("92fd1338"), 1, bytes(28)]
     arguments = [32, unknown("key_hash"), ACCOUNT, DEPTH, GAS, WORDS, 6 * 32, *native_payment]
-    return _request(s, arguments, [_is_consumer(s)])
+    return _request(s, arguments)
 
 
 def native(s: State, check: Check) -> Scene:
-    s, owner = waiting(s), unknown("owner", 160)
-    returns_change = int(check.case == "with change")
-    return _request(s, [WORDS, unknown("cover"), GAS, DEPTH, owner, returns_change], [], owner)
+    owner, returns_change = unknown("owner", 160), int(check.case == "with change")
+    s = _routed(s, s.constant("records.NO_ACCOUNT") if returns_change else owner)
+    return _request(s, [WORDS, unknown("cover", 88), GAS, DEPTH, owner, returns_change], owner)
 
 
 def at_fixed_price(s: State, check: Check) -> Scene:
-    s = waiting(s)
-    return _request(s, [ACCOUNT, WORDS, GAS, DEPTH, unknown("most")], [_is_consumer(s)])
+    s = _routed(s, ACCOUNT, s.constant("accounts.ALLOWED"))
+    if check.case == "at its price":
+        return _request(s, [ACCOUNT, WORDS, GAS, DEPTH, 2**255])
+
+    # It opens a round behind three others, and so owes a surcharge on today's price.
+    s, most = s.with_queue(rounds=3, size=s.constant("terms.MAX_ROUND")), unknown("most", 100)
+    asked = field(s.lookup("accounts.words", ACCOUNT), s.constant("accounts.COVER_AT"), 88)
+    price = least(BASE_FEE + rate("tip"), s.constant("queue.PRICE"))
+    cover = pick(le(LEAST_COVER, asked), asked, LEAST_COVER)
+    entry = s.entry(0).having(fixed_price=1, gas=GAS, words=1, cover=cover, price=price)
+    burned, interest = surcharge(s.with_queue(rounds=4), entry), reserve(entry.having(price=0))[0]
+    parts, money = [rate("premiumGas"), *reserved_gas(entry)], most - (burned + interest)
+    facts = [
+        sum_fact(entry["price"], parts),
+        sum_fact(over(money, total(parts)), parts),
+        affordable_fact(money, total(parts), entry["price"]),
+    ]
+    return replace(
+        _request(s, [ACCOUNT, 1, GAS, DEPTH, most]),
+        effects=Effects(appends=True, places=NEW, surcharge=lambda _: burned),
+        witnesses=lambda after: {"a lower price": lt(entry_at(after, TAIL)["price"], price)},
+        assumptions=[*facts, lt(most, total(reserve(entry)) + burned)],
+    )

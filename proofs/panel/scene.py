@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from proofs.engine.logic import FALSE, Claims, Term, word
-from proofs.panel.state import State
+from proofs.panel.state import CALLER, State
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,5 +57,6 @@ class Scene:
     """The only address that it may pay."""
     in_callback: Term = FALSE
     """When it may run while the lock is held."""
+    caller: Term = CALLER
     reenter: Callable[[State], State] | None = None
     """What a callback may do, if the call makes one."""

@@ -13,6 +13,8 @@ from proofs.engine.storage import Cell, Storage
 
 ADDRESSES = (0xA11CE, 0xB0B)
 MEMBERS = range(len(ADDRESSES))
+OPERATOR, STRANGER = 0xCAFE, 0xDEAD
+"""The first is the second member's."""
 CALLER, VALUE = unknown("caller", 160), unknown("sent", 100)
 ANYONE = unknown("anyone", 160)
 """What is shown of this address holds of every address."""
@@ -98,6 +100,13 @@ def immutables(contract: Contract) -> list[Term]:
             raise RuntimeError(f"{name} has changed its size")
         words |= dict(enumerate(parts, place["offset"] // 32))
     return [words.get(nth, unknown(f"immutable_{nth}")) for nth in range(max(words) + 1)]
+
+
+def widths(contract: Contract) -> dict[int, int]:
+    """Of packed fields, by their shifts."""
+    fields = (names for names in (*ENTRY.values(), *QUEUE.values()) if names[1])
+    constants = contract.constants
+    return {constants[f"queue.{at}"]: constants[f"queue.{mask}"].bit_count() for mask, at in fields}
 
 
 def terms_are_valid() -> Term:
@@ -200,6 +209,10 @@ class State:
     def acts_for(self, m: int) -> Term:
         """Whether the caller is the member or its operator."""
         return Or(ADDRESSES[m] == CALLER, self.is_operator(m, CALLER))
+
+    def called_by(self, caller: int) -> "State":
+        """Of `STRANGER` and `OPERATOR`, only the second serves a seat."""
+        return self.store(self.cell("operators.served", caller), 2 if caller == OPERATOR else 0)
 
     def commitment(self, m: int, chain: int) -> Term:
         at = self.constant("commitments.COMMITMENT_AT")

@@ -2,12 +2,12 @@
 
 from proofs.catalogue import Check
 from proofs.contract import Contract
-from proofs.engine.logic import And, Claims, Not, Or, fits
+from proofs.engine.logic import And, Claims, Not, Or, fits, word
 from proofs.engine.machine import ACCEPTS, BASE_FEE, NOW, Call, Outcome
 from proofs.engine.storage import Storage
 from proofs.engine.theorem import Theorem
 from proofs.panel import deliveries, funds, ledger, properties, recovery, requests, rounds, seats
-from proofs.panel.state import CALLER, VALUE, State, immutables, terms_are_valid
+from proofs.panel.state import CALLER, VALUE, State, immutables, terms_are_valid, widths
 
 SCENES = {
     "join": seats.commit,
@@ -65,9 +65,9 @@ def theorem(contract: Contract, check: Check) -> Theorem:
 
     code = [bytes.fromhex(contract.runtime_code), *immutables(contract)]
     data = [contract.selector(check.signature), *scene.arguments]
-    assumptions = [terms_are_valid(), NOW != 0, fits(NOW, 36), CALLER != 0]
+    assumptions = [terms_are_valid(), NOW != 0, fits(NOW, 36), CALLER != 0, CALLER == scene.caller]
     return Theorem(
-        Call(code, data, CALLER, VALUE, before.storage, BASE_FEE, reenter, contract.decimal_pcs),
+        Call(code, data, word(scene.caller), VALUE, before.storage, BASE_FEE, reenter, contract.decimal_pcs, widths(contract), follows_reverts=scene.must_pass is not None, commutes=check.case == 'short of its price'),
         [*assumptions, before.invariant(), before.operator_is_sound(CALLER), *scene.assumptions],
         claims,
         lambda o: scene.witnesses(State(contract, o.storage)),
