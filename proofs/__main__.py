@@ -2,15 +2,16 @@
 
 Usage: python -m proofs [WORD]...
        python -m proofs mutants [WORD]...
+       python -m proofs faults [WORD]...
 
-Words select the checks, or the mutants, whose name contains one of them.
+Words select the checks, the mutants or the faults whose name contains one of them.
 """
 
 import sys
 import time
 from collections import Counter
 
-from proofs import mutants
+from proofs import faults, mutants
 from proofs.catalogue import CHECKS
 from proofs.report import Verdict, judge
 from proofs.runner import run
@@ -19,6 +20,8 @@ from proofs.runner import run
 def main(words: list[str]) -> int:
     if words[:1] == ["mutants"]:
         return mutants.main(words[1:])
+    if words[:1] == ["faults"]:
+        return faults.main(words[1:])
     checks = [check for check in CHECKS if not words or any(w in check.name for w in words)]
     if not checks:
         sys.exit(f"No check matches {' '.join(words)}: see proofs/catalogue.py")

@@ -107,7 +107,7 @@ PANEL = [
 
 LEMMAS = [
     Check("", name)
-    for name in ("products", "popcount", "tally", "disagreements", "rewards", "ending", "time")
+    for name in ("products", "restatement", "popcount", "tally", "disagreements", "rewards", "ending", "time")
 ]
 
 CHECKS = [*LEMMAS, *GENERATOR, *PANEL]

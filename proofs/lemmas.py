@@ -1,7 +1,8 @@
 """Arithmetic that the checks take on trust, proved by z3 of the specification and not of code."""
 
 from collections.abc import Callable, Iterator
-from operator import lt, mul
+from operator import add, and_, lt, mul, or_, sub
+from random import Random
 
 from halmos.sevm import BV  # type: ignore[import-not-found]
 
@@ -9,7 +10,7 @@ from proofs.catalogue import Check
 from proofs.engine import arithmetic
 from proofs.engine.logic import TRUE, And, Implies, Not, Term, le, unknown, word, z3
 from proofs.engine.machine import NOW
-from proofs.engine.solver import SECONDS
+from proofs.engine.solver import SECONDS, is_ruled_out_in_integers
 from proofs.generator import rules
 from proofs.generator.state import DIGITS, Request, Seat
 from proofs.report import Report
@@ -49,6 +50,31 @@ def products() -> Cases:
     yield natural, arithmetic.quotient_facts(x, y, divide, lt)
     yield And(natural, x < 2**128, y < 2**128), x * y < 2**256
     yield And(natural, y != 0), divide(x * y, y) == x
+
+    z, w = z3.Ints("z w")
+    yield natural, arithmetic.sum_fact(x, [y, z, w], mul)
+    yield And(natural, z >= 0), arithmetic.affordable_fact(x, y, z, mul, divide, lt)
+    yield And(natural, z >= 0), arithmetic.late_fee_fact(x, y, z, mul, divide, lt)
+
+
+def restatement() -> Cases:
+    """A sample, not a proof: restating random terms in integers rules out no true value."""
+    rng, unknowns = Random(0), z3.BitVecs("x y z", 8)
+    operations: list[Callable[[Term, Term], Term]] = [
+        *(add, sub, or_, and_, mul),
+        lambda a, b: ~a + rng.randrange(256) * b,
+        lambda a, b: a << rng.randrange(8) | z3.LShR(b, rng.randrange(8)),
+        lambda a, b: z3.If(z3.ULE(a, b), a, b),
+        lambda a, b: z3.Concat(z3.Extract(2, 0, a), z3.Extract(6, 2, b)),
+    ]
+    for _ in range(200):
+        terms = [*unknowns, z3.BitVecVal(rng.randrange(256), 8)]
+        for _ in range(5):
+            terms.append(rng.choice(operations)(terms[-1], rng.choice(terms)))
+        values = [(each, z3.BitVecVal(rng.randrange(256), 8)) for each in unknowns]
+        facts = [z3.ULE(a, b) for pair in values for a, b in (pair, pair[::-1])]
+        question = terms[-1] == z3.substitute(terms[-1], *values)
+        yield TRUE, z3.BoolVal(not is_ruled_out_in_integers(facts, question))
 
 
 def popcount() -> Cases:
@@ -147,5 +173,5 @@ def time() -> Cases:
 
 LEMMAS: dict[str, Callable[[], Cases]] = {
     lemma.__name__: lemma
-    for lemma in (products, popcount, tally, disagreements, rewards, ending, time)
+    for lemma in (products, restatement, popcount, tally, disagreements, rewards, ending, time)
 }

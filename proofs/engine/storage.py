@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from proofs.engine.logic import And, Term, unknown, word, z3
+from proofs.engine.logic import FALSE, TRUE, And, Term, unknown, word, z3
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,10 @@ class Cell:
         return self.slot, len(self.keys), self.offset
 
     def same_keys(self, other: "Cell") -> Term:
-        return z3.simplify(And(*[a == b for a, b in zip(self.keys, other.keys, strict=True)]))
+        pairs = [(a, b) for a, b in zip(self.keys, other.keys, strict=True) if not a.eq(b)]
+        if any(isinstance(a, z3.BitVecNumRef) and isinstance(b, z3.BitVecNumRef) for a, b in pairs):
+            return FALSE
+        return z3.simplify(And(*[a == b for a, b in pairs])) if pairs else TRUE
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,14 +43,15 @@ class Storage:
         for written, new in self.writes:
             if written.kind == cell.kind:
                 same = written.same_keys(cell)
-                value = new if z3.is_true(same) else z3.If(same, new, value)
+                if same is not FALSE:
+                    value = new if same is TRUE or z3.is_true(same) else z3.If(same, new, value)
         return value
 
     def _initial(self, cell: Cell) -> Term:
         """A new unknown, unless its keys are those of a cell that was read before."""
         known = self.read.setdefault(cell.kind, [])
         for other, value in known:
-            if z3.is_true(other.same_keys(cell)):
+            if (same := other.same_keys(cell)) is TRUE or z3.is_true(same):
                 return value
         value = unknown("storage_{}_{}_{}_{}".format(*cell.kind, len(known)))
         for other, earlier in known:

@@ -4,7 +4,9 @@ from eth_utils import abi_to_signature
 
 from fairbit.artifacts.loader import load_artifact
 from proofs import mutants
+from proofs.build import ROOT
 from proofs.catalogue import CHECKS, GENERATOR, PANEL
+from proofs.faults import FAULTS
 
 
 def writers(contract):
@@ -23,6 +25,18 @@ def test_every_function_of_the_generator_that_writes_has_a_check():
 
 def test_the_panel_has_every_function_that_is_checked():
     assert {check.signature for check in PANEL} <= writers("panel")
+
+
+def test_the_panels_unchecked_functions_are_those_that_the_docs_name():
+    unchecked = {s.partition("(")[0] for s in writers("panel")} - {c.function for c in PANEL}
+    only_tested = (ROOT / "docs/proofs.md").read_text().partition("## Only tested")[2]
+    assert {name for name in unchecked if f"`{name}`" not in only_tested} == set()
+
+
+def test_each_fault_fits_its_contract_and_has_a_check():
+    for fault in FAULTS:
+        assert (ROOT / fault.target.source).read_text().count(fault.mutant.original) == 1
+        assert fault.check in PANEL
 
 
 def test_no_two_checks_share_a_name():
