@@ -45,7 +45,8 @@ def settle(
         charge = min(unsafe_add(bounty, posts), budget)
         if payments.offer(convert(account, address), unsafe_sub(budget, charge)):
             return bounty, charge
-        # Credited first, so that the bounty counts what this costs. A reserve is under 2**96,
+
+    # Credited first, so that the bounty counts what this costs. A reserve is under 2**96,
     # and its request was counted as pending unless it returns change.
     word: uint256 = accounts.words[account] + unsafe_mul(budget, accounts.ONE_WEI)
     word = unsafe_sub(word, convert(is_last and not returns_change, uint256))
@@ -60,18 +61,22 @@ def settle(
 def repay_member(member: uint256, id: uint256, entry: uint256, mark: uint256) -> uint256:
     """
     @dev Pays the bounty for clearing or requeuing a failed request, and returns it. All such
-         bounties stay within its margin, so that its fee and its callback are still paid for.
+         bounties stay within its margin and half of its callback's part.
     @param member A stranger gets nothing, so that it cannot take the bounty by copying.
     """
     if member == terms.NOBODY:
         return 0
     spent: uint256 = records.spent[id]
-    margin: uint256 = prices.reserve(entry)[2]
+    fee: uint256 = 0
+    callback: uint256 = 0
+    most: uint256 = 0
+    fee, callback, most = prices.reserve(entry)
+    most = unsafe_add(most, callback >> 1)
     # Written first, so that the bounty counts what this costs.
-    records.spent[id] = margin
-    bounty: uint256 = self.cost(mark, prices.price(block.basefee), margin - spent)
+    records.spent[id] = most
+    bounty: uint256 = self.cost(mark, prices.price(block.basefee), most - spent)
     records.spent[id] = unsafe_add(spent, bounty)
-    commitments.earn(member, 0, bounty)
+    commitments.earn(member, 1, bounty)
     return bounty
 
 
@@ -85,8 +90,9 @@ def cost(mark: uint256, price: uint256, most: uint256) -> uint256:
 @view
 def unused_gas(limit: uint256, used: uint256) -> uint256:
     """
-    @dev What the chain charges a deliverer for a callback beyond the gas that it used. A deliverer
-         sends the callback's limit, what a call keeps back, and an eighth for a margin.
+    @dev What the chain charges for a callback beyond the gas that it used, if a deliverer sends
+         its limit, what a call keeps back, and an eighth for a margin. A deliverer that sends
+         less for a whole batch, since its callbacks use little, keeps the difference.
     """
     percent: uint256 = prices.moreRates.limitPercent
     if percent == 0:

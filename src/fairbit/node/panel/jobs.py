@@ -20,6 +20,8 @@ from fairbit.node.sending.allowance import Allowance
 from fairbit.node.sending.job import Job, Payback, urgency
 
 DAILY_CLEARING_GAS = 30_000_000
+# A member could otherwise dismiss and name its operator without end, at the operator's cost.
+DAILY_ACCEPTING_GAS = 600_000
 
 
 class Jobs:
@@ -27,7 +29,6 @@ class Jobs:
         self._panel = panel
         self._pool = pool
         self._chains = chains
-        self._sender = setup.address
         self._payee = setup.payee
         self._policy = setup.policy
         self._serves = panel.address in setup.policy.serve
@@ -36,6 +37,9 @@ class Jobs:
             "clearing rounds that it does not play",
             DAILY_CLEARING_GAS,
             setup.chain.transport.monotonic,
+        )
+        self._accepting = Allowance(
+            "accepting to be the operator", DAILY_ACCEPTING_GAS, setup.chain.transport.monotonic
         )
 
     def post(self, most: int, view: View) -> Iterator[Job]:
@@ -54,7 +58,7 @@ class Jobs:
                 worth=at_stake(state, member) if state.demanded_at else 0,
                 urgency=urgency(elapsed, state.terms.window) if state.demanded_at else 0.0,
                 protects=True,
-                deadline=state.deadline,
+                deadline=state.earliest_cutoff(view.now),
             )
 
     def for_round(self, plan: Plan, view: View) -> Iterator[Job]:
@@ -69,21 +73,26 @@ class Jobs:
             make = self._deliveries if view.member in state.roster else self._clearance
             yield from make(range(state.head, state.head + plan.deliver), view)
 
-    def for_seat(self, step: upkeep.Step, view: View) -> Job:
+    def for_seat(self, step: upkeep.Step, view: View) -> Iterator[Job]:
         prepare, work = self._panel.prepare, panel_gas.seat_work(len(view.state.seats))
+        member, allowance = view.state.terms.members[view.member], None
         match step.name:
+            case upkeep.ACCEPT:
+                call, work = prepare("acceptOperator", member), panel_gas.ACCEPTANCE
+                allowance = self._accepting
             case upkeep.JOIN | upkeep.RENEW:
                 epoch = view.seat.epoch + 1
                 link = int.from_bytes(self._chains.first_link(epoch, upkeep.LINKS))
                 function = "join" if step.name == upkeep.JOIN else "renewChain"
                 call = prepare(function, epoch, link, upkeep.LINKS, value=step.value)
             case upkeep.TOP_UP:
-                call = prepare("topUp", self._sender, value=step.value)
+                call = prepare("topUp", member, value=step.value)
             case upkeep.WITHDRAW:
                 call, work = prepare("withdrawEarnings", self._payee), panel_gas.WITHDRAWAL
             case _:
                 call = prepare(step.name)
-        return Job(step.name, (), call, work)
+        if allowance is None or allowance.covers(work, view):
+            yield Job(step.name, (), call, work, allowance=allowance, is_upkeep=True)
 
     def _deliveries(self, ready: range, view: View) -> Iterator[Job]:
         """Each is sized by the gas that its callbacks declare, since a callback can use little in
@@ -103,12 +112,18 @@ class Jobs:
             ready = range(places.stop, ready.stop)
 
     def _clearance(self, ready: range, view: View) -> Iterator[Job]:
-        """Of a round that this member does not play, and so earns nothing by. If the round has lost
-        its quorum, its requests fail and no callback runs."""
-        if not view.state.roster:
-            view = replace(view, state=_without_callbacks(view.state))
-        if self._clearing.covers(places_work(view.state, ready[:1]), view):
-            money = (view.balance - upkeep.gas_reserve(view.tariff, self._policy)) // 2
+        """Of a round that this member does not play. If nobody plays it, its requests fail and no
+        callback runs. Work that the panel does not repay comes out of a day's allowance."""
+        state = view.state
+        if state.fails_from_here:
+            view = replace(view, state=_without_callbacks(state))
+        money = (view.balance - upkeep.gas_reserve(view.tariff, self._policy)) // 2
+        # A request's reserve repays its first failure, and may run out later.
+        is_first_failure = state.fails_from_here and not any(e.is_requeued for e in state.in_play)
+        if state.version.repays_failures and is_first_failure:
+            if places := _first_that_fit(ready, view, view.most_gas, money):
+                yield self._delivery(places, view)
+        elif self._clearing.covers(places_work(view.state, ready[:1]), view):
             gas = min(view.most_gas, self._clearing.gas_left(view))
             if places := _first_that_fit(ready, view, gas, money):
                 yield replace(self._delivery(places, view), allowance=self._clearing)

@@ -62,23 +62,33 @@ class Requests:
         """What each account has been given or sent, less what it has paid, without its funding."""
         self.burned = 0
         """Surcharges, and what the game's rounding leaves."""
-        self._ids: dict[int, int] = {}
+        self.ids: dict[int, int] = {}
+        """By place."""
 
-    def request(self, account: int, order: Order, base_fee: int, now: int, sent: int = 0) -> int:
+    def request(
+        self,
+        account: int,
+        order: Order,
+        base_fee: int,
+        now: int,
+        sent: int = 0,
+        funds: int | None = None,
+    ) -> int:
         """Returns its id, which is its first place. `sent` is the value that came with it, and at
-        a fixed price the most that it may take."""
+        a fixed price the most that it may take. `funds` is all that it may spend, if limited."""
         terms = self.rounds.terms
         if order.cover > terms.cover:
-            raise refusals.CoverTooLarge(order.cover)
+            raise refusals.CoverTooLarge(terms.cover)
         order = replace(order, cover=max(order.cover, terms.least_cover))
         request = Request(account, order, self.rates.price(base_fee))
         surcharge = self._surcharge(request, now)
+        self._check_surcharge(request, surcharge, sent)
         if order.is_fixed_price:
             request.price = self._price_paid_for(request, sent, surcharge)
-        else:
-            self._check_surcharge(request, surcharge, sent)
+        if funds is not None:
+            _check_funds(funds, self._reserve(request).total, surcharge)
         id = self._enter(request, surcharge, now)
-        self.requests[id], self._ids[id] = request, id
+        self.requests[id], self.ids[id] = request, id
         return id
 
     def deliver(
@@ -97,7 +107,7 @@ class Requests:
         turn = self.rounds.finished % _TURNS
         taken = self.rounds.take(first, count, openings, now)
         for secrets in taken:
-            id = self._ids[secrets.place]
+            id = self.ids[secrets.place]
             request, roster = self.requests[id], secrets.roster
             request.withheld |= bool(secrets.absent)
             request.damages += request.order.cover * len(secrets.absent)
@@ -105,14 +115,14 @@ class Requests:
             if not secrets.by_member:
                 request.status = Status.FAILURE
                 request.members = frozenset(roster) - secrets.absent
-                self._repay_from_margin(request, sender, gas_cost(id))
+                self._repay_failure(request, sender, gas_cost(id))
                 continue
             self._play(request, secrets)
             request.set_aside = id in spoiled or self._must_wait(request, secrets.place, base_fee)
             payee = sender if sender in roster else roster[turn % len(roster)]
             for_post = self.rates.secret_gas if secrets.index else self.rates.post_gas
             self._settle(request, payee, gas_cost(id), secrets.posted, request.price * for_post)
-        return [self._ids[secrets.place] for secrets in taken]
+        return [self.ids[secrets.place] for secrets in taken]
 
     def call_back(self, id: int, sender: int | None, gas_cost: int) -> None:
         if id not in self.requests or not self.requests[id].set_aside:
@@ -125,16 +135,16 @@ class Requests:
         request = self._failed(id)
         if not request.members <= self.rounds.roster.keys():
             raise refusals.RosterHasChanged(sorted(request.members))
-        self._ids[self.rounds.enter(request.order.cover, now)] = id
+        self.ids[self.rounds.enter(request.order.cover, now)] = id
         request.status = Status.PENDING
-        self._repay_from_margin(request, sender, gas_cost)
+        self._repay_failure(request, sender, gas_cost)
 
     def renew(self, id: int, base_fee: int, now: int, sent: int = 0) -> None:
         old = self._failed(id)
         new = replace(old, price=self.rates.price(base_fee), status=Status.PENDING)
         surcharge = self._surcharge(new, now)
         self._check_surcharge(new, surcharge, sent)
-        self._ids[self._enter(new, surcharge, now)] = id
+        self.ids[self._enter(new, surcharge, now)] = id
         self.credit[old.account] += old.held
         self.requests[id] = new
 
@@ -150,8 +160,9 @@ class Requests:
         return self.rates.surcharge(self.rounds.terms, request.price, cover, ahead)
 
     def _check_surcharge(self, request: Request, surcharge: int, sent: int) -> None:
-        if surcharge > max(SURCHARGE_MULTIPLE * self._reserve(request).total, sent):
-            raise refusals.SurchargeTooLarge(surcharge)
+        reserve = self._reserve(request).total
+        if surcharge > max(SURCHARGE_MULTIPLE * reserve, sent):
+            raise refusals.SurchargeTooLarge(reserve + surcharge)
 
     def _price_paid_for(self, request: Request, most: int, surcharge: int) -> int:
         """The highest gas price, from eight ninths of today's up to all of it, whose reserve fits
@@ -160,11 +171,7 @@ class Requests:
         def reserve_at(price: int) -> int:
             return self._reserve(replace(request, price=price)).total
 
-        least = reserve_at(ceil_div(8 * request.price, 9))
-        if most < least:
-            raise refusals.ReserveNotCovered(least + surcharge)
-        if most < least + surcharge:
-            raise refusals.SurchargeNotCovered(least + surcharge)
+        _check_funds(most, reserve_at(ceil_div(8 * request.price, 9)), surcharge)
         affordable = (most - surcharge - reserve_at(0)) // (reserve_at(1) - reserve_at(0))
         return min(affordable, request.price)
 
@@ -203,7 +210,7 @@ class Requests:
         for_post: int = 0,
     ) -> None:
         """Pays the bounty, then the posts, and gives back the rest. What they lack is not paid."""
-        kept = self._reserve(request).callback if request.set_aside else 0
+        kept = min(self._reserve(request).callback, request.held) if request.set_aside else 0
         left, request.held = request.held - kept, kept
         if payee is not None:
             left -= self._pay(payee, min(gas_cost, left))
@@ -212,11 +219,12 @@ class Requests:
         self.burned += for_posts - paid
         self.credit[request.account] += left - for_posts
 
-    def _repay_from_margin(self, request: Request, sender: int | None, gas_cost: int) -> None:
+    def _repay_failure(self, request: Request, sender: int | None, gas_cost: int) -> None:
+        """For clearing or requeuing. The fee and half of the callback's part stay held."""
         if sender is not None:
             reserve = self._reserve(request)
-            margin = request.held - reserve.fee - reserve.callback
-            request.held -= self._pay(sender, min(gas_cost, margin))
+            spare = request.held - reserve.fee - ceil_div(reserve.callback, 2)
+            request.held -= self._pay(sender, min(gas_cost, spare))
 
     def _pay(self, member: int, amount: int) -> int:
         self.rounds.members[member].earnings += amount
@@ -232,3 +240,10 @@ class Requests:
         if request is None or request.status is not Status.FAILURE:
             raise refusals.NotFailed(id)
         return request
+
+
+def _check_funds(funds: int, reserve: int, surcharge: int) -> None:
+    if funds < reserve:
+        raise refusals.ReserveNotCovered(reserve + surcharge)
+    if funds < reserve + surcharge:
+        raise refusals.SurchargeNotCovered(reserve + surcharge)
