@@ -70,6 +70,17 @@ NATIVE = "requestRandomness(uint256,uint256,uint256,uint256,address,bool)"
 FIXED = "requestAtFixedPrice(uint256,uint32,uint32,uint16,uint256)"
 
 PAYERS = ("subscription", "credit", "change")
+DELIVERIES = (
+    "repeated",
+    "after a post",
+    "with no output",
+    "with damages",
+    "requeued and set aside",
+    "ending a round",
+    "to a subscription",
+    "at a fixed price",
+    "with change",
+)
 
 PANEL = [
     _annex("topUp(address)"),
@@ -102,12 +113,21 @@ PANEL = [
     *(_panel("renew(uint256)", case=case) for case in PAYERS),
     *(_annex("callBack(uint256)", case=case) for case in PAYERS),
     _annex("retry(uint256)"),
-    *(_panel(DELIVER, case=case) for case in ("repeat","post","subscription","change","late","damages","failure","requeued")),
+    *(_panel(DELIVER, case=case) for case in DELIVERIES),
 ]
 
 LEMMAS = [
     Check("", name)
-    for name in ("products", "restatement", "popcount", "tally", "disagreements", "rewards", "ending", "time")
+    for name in (
+        "products",
+        "restatement",
+        "popcount",
+        "tally",
+        "disagreements",
+        "rewards",
+        "ending",
+        "time",
+    )
 ]
 
 CHECKS = [*LEMMAS, *GENERATOR, *PANEL]

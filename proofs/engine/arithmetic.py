@@ -45,8 +45,8 @@ def late_fee_fact(
 ) -> Term:
     """A part of a fee, rounded up, is at most the fee."""
     small = And(below(fee, 2**100), below(span, 2**100))
-    is_part = And(small, span != 0, z3.Not(below(span, part)))
-    return Implies(is_part, z3.Not(below(fee, div(mul(fee, part) + span - 1, span))))
+    is_part = And(small, fee != 0, part != 0, z3.Not(below(span, part)))
+    return Implies(is_part, And(mul(fee, part) != 0, below(div(mul(fee, part) - 1, span), fee)))
 
 
 def sum_fact(x: Term, parts: Sequence[Term], mul: Term = times) -> Term:

@@ -111,7 +111,10 @@ class Integers:
             spans = pairwise(sorted(cuts, reverse=True))
             slices = [z3.simplify(z3.Extract(high - 1, low, term)) for high, low in spans]
             return _joined(slices, [self._sum(each) for each in slices])
-        parts, name = list(map(self._sum, term.children())), self._unknown(_Range(0, 2 ** term.size() - 1))
+        parts, name = (
+            list(map(self._sum, term.children())),
+            self._unknown(_Range(0, 2 ** term.size() - 1)),
+        )
         self.lines += [f"(assert (<= {_text(part)} {name}))" for part in parts]
         self.lines.append(f"(assert (<= {name} {_text(_add(*((1, part) for part in parts)))}))")
         return {name: 1}
@@ -181,7 +184,9 @@ class Integers:
         return _add(*parts)
 
     def _range(self, whole: Sum) -> _Range:
-        ends = [(n * self._ranges[name].least, n * self._ranges[name].most) for name, n in whole.items()]
+        ends = [
+            (n * self._ranges[name].least, n * self._ranges[name].most) for name, n in whole.items()
+        ]
         return _Range(sum(map(min, ends)), sum(map(max, ends)))
 
     def _defined(self, span: _Range, value: str) -> str:

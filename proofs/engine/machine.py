@@ -9,7 +9,20 @@ from halmos import sevm  # type: ignore[import-not-found]
 from halmos.config import ConfigSource, default_config  # type: ignore[import-not-found]
 
 from proofs.engine import arithmetic
-from proofs.engine.logic import And, Not, Term, field, fits, function, le, pick, unknown, word, z3
+from proofs.engine.logic import (
+    And,
+    Not,
+    Term,
+    field,
+    fits,
+    flag,
+    function,
+    le,
+    pick,
+    unknown,
+    word,
+    z3,
+)
 from proofs.engine.solver import Solver
 from proofs.engine.storage import Cell, Storage
 
@@ -23,6 +36,7 @@ REVERT = bytes.fromhex("5b5f80fd")
 ZERO = word(0)
 
 THIS = unknown("this", 160)
+ORIGIN = unknown("origin", 160)
 CHAIN = unknown("chain")
 BASE_FEE = unknown("base_fee")
 NOW = unknown("now", 64)
@@ -42,7 +56,7 @@ class Call:
     reenter: Callable[[Storage], Storage] | None = None
     """What a callback may make of the storage. Without this, a callback fails the check."""
     decimal_pcs: Sequence[int] = ()
-    """Where an amount is written in decimal. It gets one digit, and so not a path for each length."""
+    """Where an amount is written in decimal. It gets one digit, which saves many paths."""
     widths: Mapping[int, int] | None = None
     """By a shift, the bits that the shifted word may well fit in. It only saves time."""
     commutes: bool = True
@@ -89,6 +103,9 @@ class _Path:
         self._refuted = None if possible else condition
         return z3.sat if possible else z3.unsat
 
+    def implies(self, claim: Term) -> bool:
+        return z3.is_true(claim) or not self.solver.may_allow(self.outcome.facts, Not(claim))
+
     def append(self, condition: Term, branching: bool = False) -> None:
         self.note(facts=(*self.outcome.facts, condition))
 
@@ -114,11 +131,14 @@ class _Exec(sevm.Exec):  # type: ignore[misc]
         stack = self.st.stack
         if done in (sevm.OP_ADD, sevm.OP_SUB) and stack[-1].is_symbolic:
             stack[-1] = sevm.BV(_folded(stack[-1].as_z3()))
+        if done in (sevm.OP_AND, sevm.OP_XOR) and stack[-1].is_symbolic:
+            result = stack[-1].as_z3()
+            if z3.is_bv(result) and z3.is_true(z3.simplify(fits(result, 1))):
+                stack[-1] = sevm.BV(word(z3.simplify(flag(result, 0))))
         if self.insn.opcode == sevm.OP_SHL and stack[-1].is_concrete and stack[-2].is_symbolic:
             bits, value = self.path.widths.get(stack[-1].value), word(stack[-2].as_z3())
-            if bits and not z3.is_true(is_narrow := z3.simplify(fits(value, bits))):
-                if not self.path.solver.may_allow(self.path.outcome.facts, Not(is_narrow)):
-                    stack[-2] = sevm.BV(field(value, 0, bits))
+            if bits and self.path.implies(z3.simplify(fits(value, bits))):
+                stack[-2] = sevm.BV(field(value, 0, bits))
 
     def returndatasize(self) -> Term:
         answers = self.path.outcome.answers
@@ -150,8 +170,8 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
         return len(self.logs.bounded_loops)
 
     def outcomes(self, call: Call, assumptions: Sequence[Term]) -> Iterator[Outcome]:
-        this, caller = (z3.simplify(z3.Extract(159, 0, a)) for a in (THIS, call.caller))
-        origin = function("origin", 160)()
+        addresses = THIS, call.caller, ORIGIN
+        this, caller, origin = (z3.simplify(z3.Extract(159, 0, a)) for a in addresses)
         message = sevm.Message(this, caller, origin, call.value, _bytes(call.data), sevm.OP_CALL)
         block = sevm.Block(
             basefee=call.base_fee,
@@ -279,7 +299,9 @@ class Machine(sevm.SEVM):  # type: ignore[misc]
                     return self._sum_lanes(ex, other) or super().arith(ex, op, w1, w2)
             product = sevm.BV(arithmetic.times(x, y))
             if product.as_z3().decl().name() == "times":
-                facts = arithmetic.product_facts if self._call.commutes else arithmetic.product_bounds
+                facts = (
+                    arithmetic.product_facts if self._call.commutes else arithmetic.product_bounds
+                )
                 ex.path.append(facts(x, y))
             self._product = product.as_z3(), x, y
             return product

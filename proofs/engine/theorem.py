@@ -59,7 +59,13 @@ def _settled(solver: Solver, o: Outcome, hints: Sequence[Term]) -> Iterator[tupl
             yield hint, FALSE
 
 
-def _show(solver: Solver, facts: Sequence[Term], claims: Claims, report: Report, sums: Collection[str] = ()) -> bool:
+def _show(
+    solver: Solver,
+    facts: Sequence[Term],
+    claims: Claims,
+    report: Report,
+    sums: Collection[str] = (),
+) -> bool:
     assumed = {part.get_id() for part in facts[0].children()} if z3.is_and(facts[0]) else set()
     for name, claim in claims.items():
         parts = [part for part in _parts(claim) if part.get_id() not in assumed]

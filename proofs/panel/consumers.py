@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from proofs.engine.logic import And, Term, field, fits, pick, unknown, word, z3
+from proofs.engine.logic import And, Not, Term, field, fits, pick, unknown, z3
+from proofs.engine.machine import ORIGIN, has_code
 from proofs.panel.ledger import reserve
 from proofs.panel.state import MEMBERS, Packed, State
 
@@ -41,6 +42,11 @@ class Payer:
 SUBSCRIPTION = Payer(z3.simplify(unknown("subscription") | 1 << 255))
 CREDIT, CHANGE = Payer(PLAYER), Payer(PLAYER, returns_change=True)
 PAYERS = {"subscription": SUBSCRIPTION, "credit": CREDIT, "change": CHANGE}
+
+
+def is_direct(caller: int) -> Term:
+    """The caller signed the transaction, and has no code."""
+    return And(caller == ORIGIN, Not(has_code(caller)))
 
 
 def is_affordable(entry: Packed, bits: int = 94) -> Term:

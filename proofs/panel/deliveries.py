@@ -5,15 +5,34 @@ from dataclasses import dataclass
 from proofs.catalogue import Check
 from proofs.engine.arithmetic import keccak, popcount, sum_fact, times
 from proofs.engine.logic import (
-    TRUE, And, Claims, Implies, Not, Or, Term, fits, le, lt, pick, unknown, word, z3,
+    TRUE,
+    And,
+    Claims,
+    Implies,
+    Not,
+    Or,
+    Term,
+    field,
+    fits,
+    le,
+    z3,
 )
-from proofs.panel.consumers import CHANGE, CREDIT, ROUTE, SUBSCRIPTION, Payer, is_affordable
-from proofs.panel.ledger import Record, reserve
+from proofs.engine.machine import NOW
+from proofs.panel.consumers import (
+    CHANGE,
+    CREDIT,
+    ROUTE,
+    SUBSCRIPTION,
+    Payer,
+    is_affordable,
+    is_direct,
+)
+from proofs.panel.ledger import Record, most_spent, reserve
 from proofs.panel.queue import END, HEAD, PLACES, ROSTER, entry_at, in_play, slot_of, with_entry
 from proofs.panel.recovery import ID, kept
 from proofs.panel.rounds import Opening, late_fee_is_bounded
 from proofs.panel.scene import Effects, Scene
-from proofs.panel.state import ADDRESSES, CALLER, COVER, GRACE, MEMBERS, OPERATOR, STRANGER, State, rate
+from proofs.panel.state import COVER, GRACE, MEMBERS, OPERATOR, STRANGER, State, rate
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,29 +43,33 @@ class Situation:
     index: int = 0
     """Of the place in its round. The second ends the round."""
     is_settled: bool = False
-    has_callback: bool = False
+    gas: int = 0
+    """For its callback."""
     is_requeued: bool = False
     is_fixed_price: bool = False
     caller: int = OPERATOR
 
 
 SITUATIONS = {
-    "post": Situation(opened=(1, 0), caller=STRANGER),
-    "subscription": Situation(SUBSCRIPTION, has_callback=True),
-    "change": Situation(CHANGE, has_callback=True),
-    "late": Situation(opened=(2, 1), index=1),
-    "damages": Situation(opened=(2, 1), index=1, is_settled=True),
-    "failure": Situation(is_settled=True),
-    "requeued": Situation(is_requeued=True),
+    "after a post": Situation(opened=(1, 0), caller=STRANGER),
+    "to a subscription": Situation(SUBSCRIPTION, gas=200_000),
+    "at a fixed price": Situation(SUBSCRIPTION, gas=200_000, is_fixed_price=True),
+    "with change": Situation(CHANGE, gas=200_000),
+    "ending a round": Situation(opened=(2, 1), index=1),
+    "with damages": Situation(opened=(2, 1), index=1, is_settled=True),
+    "with no output": Situation(is_settled=True),
+    "requeued and set aside": Situation(gas=2_000_000, is_requeued=True),
 }
 
 
 def deliver(s: State, check: Check) -> Scene:
     openings = [Opening(m, 1) for m in MEMBERS]
     packed = [term for opening in openings for term in opening.packed()]
-    if check.case == "repeat":
+    if check.case == "repeated":
         arguments = [HEAD - 1, 1, ROSTER, *packed]
-        return Scene(in_play(s, (0, 0)), arguments, Effects(), lambda _: {}, lambda _: {"a repeat": TRUE})
+        return Scene(
+            in_play(s, (0, 0)), arguments, Effects(), lambda _: {}, lambda _: {"a repeat": TRUE}
+        )
 
     case = SITUATIONS[check.case]
     place, ends_round = HEAD + case.index, case.index == PLACES - 1
@@ -71,9 +94,11 @@ def deliver(s: State, check: Check) -> Scene:
         if not secrets:
             return {"a request that nobody played fails": record.is_failed}
         output = secrets[0] ^ secrets[1] if len(secrets) > 1 else secrets[0]
-        is_kept = Or(not case.has_callback, record.entry.word != 0)
+        is_kept = Or(not case.gas, record.entry.word != 0)
         return {
-            "a secret lands only if it opens the commitment": And(*(openings[m].opens(s) for m in landing)),
+            "a secret lands only if it opens the commitment": And(
+                *(openings[m].opens(s) for m in landing)
+            ),
             "no opening lands after the last notice has ended": Or(not landing, Not(s.is_too_late)),
             "the seed comes from the secrets that were posted or have just landed": Implies(
                 is_kept, And(record.is_answered, seed == keccak(output, id))
@@ -98,7 +123,14 @@ def deliver(s: State, check: Check) -> Scene:
 
 def _prepare(s: State, case: Situation, place: int) -> tuple[State, int, list[Term]]:
     """The state, the request's id, and what is assumed of them."""
-    s = with_entry(in_play(s, case.opened, place), place, route=ROUTE, words=1, fixed_price=case.is_fixed_price)
+    s = with_entry(
+        in_play(s, case.opened, place),
+        place,
+        route=ROUTE,
+        gas=case.gas,
+        words=1,
+        fixed_price=case.is_fixed_price,
+    )
     s = s.called_by(case.caller)
     s = case.payer.routed(s).put("queue.owners", slot_of(s, place), case.payer.account)
     absent = sum(1 << m for m in MEMBERS if case.is_settled and case.opened[m] < PLACES)
@@ -106,18 +138,26 @@ def _prepare(s: State, case: Situation, place: int) -> tuple[State, int, list[Te
     s = s.with_queue(has_post_or_demand=case.is_settled or any(case.opened), turn=0)
     if not case.is_settled and not case.index:
         s = s.put("rounds.demanded_at", 0, 0).put("rounds.lastNoticeAt", 0, 0)
-    if not case.has_callback:
-        s = with_entry(s, place, gas=0)
     for m in MEMBERS:
         s = s.with_earnings(m, "earnings", 32)
-    assumptions = [case.payer.is_counted(s), le(entry_at(s, place)["cover"], COVER), is_affordable(entry_at(s, place), 60), rate("limitPercent") == 0]
+    assumptions = [
+        is_direct(case.caller),
+        case.payer.is_counted(s),
+        le(entry_at(s, place)["cover"], COVER),
+        is_affordable(entry_at(s, place), 60),
+        rate("limitPercent") == 0,
+    ]
+    if case.index:
+        # Each of these would double the paths. `post` is checked without the second.
+        assumptions.append(s.queue["delivered"] != field(NOW, 0, 16))
+        assumptions += [] if case.is_settled else [s.member(m).is_seated for m in MEMBERS]
     if not case.is_requeued:
         for variable in ("records.entries", "records.spent"):
             s = s.store(s.cell(variable, place), 0)
         return s, place, assumptions
     s, _ = kept(with_entry(s, place, requeued=1), case.payer)
     s, record = s.store(s.cell("records.origin", place), ID), Record(s, ID)
-    return s, ID, [*assumptions, record.is_blank, le(record.spent, reserve(entry_at(s, place))[2])]
+    return s, ID, [*assumptions, record.is_blank, le(record.spent, most_spent(entry_at(s, place)))]
 
 
 def _shares(fee: Term, secrets: list[Term]) -> list[Term]:
@@ -127,4 +167,8 @@ def _shares(fee: Term, secrets: list[Term]) -> list[Term]:
     differences = popcount(secrets[0] ^ secrets[1])
     point, scores = z3.LShR(fee, 10), [768 - 2 * differences, 256 + 2 * differences]
     shares = [times(point, score) for score in scores]
-    return [le(differences, 256), sum_fact(point, scores), *(And(x != 0, fits(x, 60)) for x in shares)]
+    return [
+        le(differences, 256),
+        sum_fact(point, scores),
+        *(And(x != 0, fits(x, 60)) for x in shares),
+    ]

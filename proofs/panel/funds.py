@@ -32,7 +32,9 @@ def _payout(s: State, arguments: list[Term], account: Term, payee: Term, is_due:
         arguments,
         Effects(),
         _guarded(s),
-        lambda after: {"a whole balance": And(s.balance(account) != 0, after.balance(account) == 0)},
+        lambda after: {
+            "a whole balance": And(s.balance(account) != 0, after.balance(account) == 0)
+        },
         must_pass=is_due,
         recipient=payee,
         in_callback=TRUE,

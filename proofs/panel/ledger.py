@@ -1,10 +1,25 @@
-"""What a panel owes, and the claim that a call changes it by no more than the ether that it keeps."""
+"""What a panel owes, and the claim that no call adds more to that than the ether that it keeps."""
 
 from collections.abc import Iterator, Sequence
 
 from proofs.engine.arithmetic import over, times
 from proofs.engine.logic import (
-    And, Claims, Implies, Not, Or, Term, field, fits, flag, le, lt, pick, total, word, z3,
+    And,
+    Claims,
+    Implies,
+    Not,
+    Or,
+    Term,
+    field,
+    fits,
+    flag,
+    le,
+    least,
+    lt,
+    pick,
+    total,
+    word,
+    z3,
 )
 from proofs.engine.machine import ACCEPTS, Outcome
 from proofs.panel.properties import stretches, written
@@ -21,7 +36,9 @@ def reserve(entry: Packed) -> tuple[Term, Term, Term]:
     """A request's fee, its callback's part and its margin."""
     price = entry["price"]
     scale = entry.contract.constants["prices.INTEREST_SCALE"]
-    fee = times(price, rate("premiumGas")) + over(times(entry["cover"], rate("interest")), word(scale))
+    fee = times(price, rate("premiumGas")) + over(
+        times(entry["cover"], rate("interest")), word(scale)
+    )
     return fee, *(times(price, gas) for gas in reserved_gas(entry))
 
 
@@ -30,11 +47,17 @@ def reserved_gas(entry: Packed) -> tuple[Term, Term]:
     is_fixed = entry["fixed_price"] != 0
     gas = entry["gas"] + times(entry["words"], rate("wordGas"))
     quarter = z3.LShR(gas, 2)
-    shared = pick(lt(rate("marginGas"), quarter), quarter, rate("marginGas"))
+    beyond_margin = pick(lt(rate("marginGas"), quarter), quarter - rate("marginGas"))
     return (
-        pick(is_fixed, gas, gas + z3.LShR(gas, 1)) + rate("deliveryGas"),
-        pick(is_fixed, shared, rate("deliveryGas") + len(MEMBERS) * rate("postGas")),
+        gas + pick(is_fixed, beyond_margin, z3.LShR(gas, 1)) + rate("deliveryGas"),
+        pick(is_fixed, rate("marginGas"), rate("deliveryGas") + len(MEMBERS) * rate("postGas")),
     )
+
+
+def most_spent(entry: Packed) -> Term:
+    """On clearing and requeuing a request."""
+    _, callback, margin = reserve(entry)
+    return margin + z3.LShR(callback, 1)
 
 
 class Record:
@@ -49,20 +72,25 @@ class Record:
             state & s.constant("records.STATUS") == s.constant("callbacks.FAILURE"),
             state & s.constant("records.CANCELLED") == 0,
         )
-        self._has_no_flags = le(state & ~s.constant("records.WITHHELD"), s.constant("records.STATUS"))
+        self._has_no_flags = le(
+            state & ~s.constant("records.WITHHELD"), s.constant("records.STATUS")
+        )
         self.is_blank = state & ~s.constant("records.WITHHELD") == 0
         """As it is while the request is back in the queue."""
-        self.is_answered = And(
-            state & s.constant("records.STATUS") != 0, Not(self.is_failed)
-        )
+        self.is_answered = And(state & s.constant("records.STATUS") != 0, Not(self.is_failed))
 
     def holds(self) -> list[Term]:
         parts = reserve(self.entry)
-        return [pick(self.is_failed, total(parts) - self.spent), pick(self.is_set_aside, parts[1])]
+        callback = least(parts[1], parts[1] + parts[2] - self.spent)
+        return [pick(self.is_failed, total(parts) - self.spent), pick(self.is_set_aside, callback)]
 
     def is_sound(self) -> Term:
-        within_margin = le(self.spent, reserve(self.entry)[2])
-        return Implies(self.is_failed, And(self._has_no_flags, within_margin, le(self.entry["cover"], COVER)))
+        can_return = And(self._has_no_flags, le(self.entry["cover"], COVER))
+        holds_money = Or(self.is_failed, self.is_set_aside)
+        return And(
+            Implies(self.is_failed, can_return),
+            Implies(holds_money, le(self.spent, most_spent(self.entry))),
+        )
 
 
 def claims(before: State, o: Outcome, e: Effects) -> Claims:
@@ -113,7 +141,9 @@ def _frame(before: State, o: Outcome, e: Effects) -> Term:
     for variable in ("records.entries", "records.spent"):
         rules += [Or(*(key == id for id in e.ids)) for key in _keys(before, o, variable)]
     rules += [And(e.appends, key == TAIL) for key in _keys(before, o, "records.origin")]
-    rules += [e.appends and nth == slot_of(before, TAIL) for nth in written(before, o, "queue.entries")]
+    rules += [
+        e.appends and nth == slot_of(before, TAIL) for nth in written(before, o, "queue.entries")
+    ]
 
     slot = before.queue["head_slot"] + len(e.answered) & before.constant("queue.COUNT")
     rules.append(Or(after.queue["head_slot"] == slot, after.queue["length"] == 0))

@@ -12,7 +12,10 @@ EARNINGS = "earnings fall only when they are collected"
 
 def claims(before: State, o: Outcome, e: Effects) -> Claims:
     after = State(before.contract, o.storage)
-    clock = (after.demanded_at, before.demanded_at, e.demanded_at), (after.notice_at, before.notice_at, e.notice_at)
+    clock = (
+        (after.demanded_at, before.demanded_at, e.demanded_at),
+        (after.notice_at, before.notice_at, e.notice_at),
+    )
     return {
         "a member that is not at fault loses nothing": And(
             *(_loses_nothing(before, after, e, m) for m in MEMBERS)

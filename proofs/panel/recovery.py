@@ -2,19 +2,29 @@
 
 from proofs.catalogue import Check
 from proofs.engine.logic import TRUE, And, Not, Term, le, unknown
-from proofs.panel.consumers import CREDIT, PAYERS, ROUTE, SUBSCRIPTION, Payer, is_affordable
-from proofs.panel.ledger import Record, reserve
+from proofs.panel.consumers import (
+    CREDIT,
+    PAYERS,
+    ROUTE,
+    SUBSCRIPTION,
+    Payer,
+    is_affordable,
+    is_direct,
+)
+from proofs.panel.ledger import Record, most_spent
 from proofs.panel.queue import TAIL, entry_at, waiting
-from proofs.panel.requests import NEW, has_room, is_busy, surcharge
+from proofs.panel.requests import NEW, has_room, surcharge
 from proofs.panel.scene import Effects, Scene
-from proofs.panel.state import OPERATOR, STRANGER, State
+from proofs.panel.state import OPERATOR, STRANGER, State, rate
 
 ID = 3
 
 
 def kept(s: State, payer: Payer) -> tuple[State, list[Term]]:
     """With a record of request `ID`, for one word, and what is assumed of that."""
-    entry = s.entry(unknown("record")).having(route=ROUTE, words=1, fixed_price=payer is SUBSCRIPTION)
+    entry = s.entry(unknown("record")).having(
+        route=ROUTE, words=1, fixed_price=payer is SUBSCRIPTION
+    )
     s = payer.routed(s).store(s.cell("records.entries", ID), entry.word)
     s = s.store(s.cell("records.owners", ID), payer.account)
     s = s.store(s.cell("records.spent", ID), unknown("spent", 94))
@@ -24,18 +34,20 @@ def kept(s: State, payer: Payer) -> tuple[State, list[Term]]:
 def _is_back(after: State) -> Term:
     record, entry = Record(after, ID), entry_at(after, TAIL)
     is_linked = And(entry["requeued"] != 0, after.lookup("records.origin", TAIL) == ID)
-    return And(is_linked, record.is_blank, le(record.spent, reserve(entry)[2]))
+    return And(is_linked, record.is_blank, le(record.spent, most_spent(entry)))
 
 
 def requeue(s: State, check: Check) -> Scene:
-    s, assumptions = kept(waiting(s).called_by(OPERATOR).with_queue(rounds=2, size=1), CREDIT)
+    s, assumptions = kept(waiting(s).called_by(OPERATOR), CREDIT)
     return Scene(
         s,
         [ID],
         Effects(appends=True, places=NEW, ids=[ID]),
-        lambda after: {"a failed request goes back once": And(Record(s, ID).is_failed, _is_back(after))},
+        lambda after: {
+            "a failed request goes back once": And(Record(s, ID).is_failed, _is_back(after))
+        },
         lambda after: {"a bounty": Record(after, ID).spent != Record(s, ID).spent},
-        [*assumptions, ],
+        [*assumptions, has_room(s), is_direct(OPERATOR)],
         caller=OPERATOR,
     )
 
@@ -46,9 +58,11 @@ def renew(s: State, check: Check) -> Scene:
         s,
         [ID],
         Effects(appends=True, places=NEW, ids=[ID], surcharge=surcharge),
-        lambda after: {"a failed request goes back once": And(Record(s, ID).is_failed, _is_back(after))},
+        lambda after: {
+            "a failed request goes back once": And(Record(s, ID).is_failed, _is_back(after))
+        },
         lambda _: {"after a bounty": Record(s, ID).spent != 0},
-        [*assumptions, has_room(s), is_busy(s)],
+        [*assumptions, has_room(s)],
     )
 
 
@@ -60,7 +74,9 @@ def cancel(s: State, check: Check) -> Scene:
         [ID],
         Effects(ids=[ID]),
         lambda after: {
-            "a failed request ends once": And(Record(s, ID).is_failed, Not(Record(after, ID).is_failed))
+            "a failed request ends once": And(
+                Record(s, ID).is_failed, Not(Record(after, ID).is_failed)
+            )
         },
         lambda _: {"after a bounty": Record(s, ID).spent != 0},
         assumptions,
@@ -82,7 +98,7 @@ def call_back(s: State, check: Check) -> Scene:
             )
         },
         lambda _: {"a callback": TRUE},
-        assumptions,
+        [*assumptions, is_direct(caller), rate("limitPercent") == 0],
         caller=caller,
         recipient=payer.account,
         reenter=payer.reenter,
@@ -92,6 +108,11 @@ def call_back(s: State, check: Check) -> Scene:
 def retry(s: State, check: Check) -> Scene:
     s, assumptions = kept(s, CREDIT)
     return Scene(
-        s, [ID], Effects(ids=[ID]), lambda _: {}, lambda _: {"a retry": TRUE}, assumptions,
+        s,
+        [ID],
+        Effects(ids=[ID]),
+        lambda _: {},
+        lambda _: {"a retry": TRUE},
+        assumptions,
         reenter=CREDIT.reenter,
     )

@@ -1,19 +1,28 @@
 """The three ways to make a request, also inside a callback."""
 
 from collections.abc import Sequence
-
 from dataclasses import replace
 
 from proofs.catalogue import Check
 from proofs.engine.arithmetic import affordable_fact, over, sum_fact, times
-from proofs.engine.logic import TRUE, And, Implies, Not, Term, field, le, least, lt, pick, total, unknown, word, z3
-from proofs.engine.machine import ACCEPTS, BASE_FEE
+from proofs.engine.logic import (
+    TRUE,
+    Term,
+    field,
+    le,
+    least,
+    lt,
+    pick,
+    total,
+    unknown,
+)
+from proofs.engine.machine import BASE_FEE
 from proofs.panel.consumers import ROUTE
-from proofs.panel.funds import ACCOUNT, ANY_ACCOUNT
+from proofs.panel.funds import ACCOUNT
 from proofs.panel.ledger import reserve, reserved_gas
 from proofs.panel.queue import TAIL, entry_at, waiting
 from proofs.panel.scene import Effects, Scene
-from proofs.panel.state import CALLER, CONFIRMATIONS, COVER, LEAST_COVER, VALUE, Packed, State, rate
+from proofs.panel.state import CALLER, CONFIRMATIONS, COVER, LEAST_COVER, Packed, State, rate
 
 WORDS, GAS = unknown("words", 9), unknown("callback_gas", 24)
 DEPTH = 3
@@ -46,16 +55,13 @@ def _request(s: State, arguments: Sequence[Term], owner: Term = None) -> Scene:
         lambda after: {
             "a surcharge": surcharge(after) != 0,
             "a round that it joins": s.queue["rounds"] == after.queue["rounds"],
+            "the first in a queue": s.queue["rounds"] == 0,
             "inside a callback": s.locked,
         },
-        [has_room(s), is_busy(s)],
+        [has_room(s)],
         recipient=owner,
         in_callback=TRUE,
     )
-
-
-def is_busy(s: State) -> Term:
-    return lt(1, s.queue["rounds"])
 
 
 def _routed(s: State, account: Term, flags: int = 0) -> State:

@@ -5,7 +5,22 @@ from collections.abc import Sequence
 from proofs.catalogue import Check
 from proofs.engine.arithmetic import keccak, late_fee_fact
 from proofs.engine.logic import (
-    TRUE, And, Claims, Implies, Not, Or, Term, field, given, le, least, lt, pick, total, unknown, z3,
+    TRUE,
+    And,
+    Claims,
+    Implies,
+    Not,
+    Or,
+    Term,
+    field,
+    given,
+    le,
+    least,
+    lt,
+    pick,
+    total,
+    unknown,
+    z3,
 )
 from proofs.engine.machine import CHAIN, NOW, THIS
 from proofs.panel.queue import END, HEAD, PLACES, entry_at, in_play

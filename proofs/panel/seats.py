@@ -16,7 +16,10 @@ def _not_the_other(s: State) -> Term:
 
 
 def _both_roles(s: State) -> dict[str, Term]:
-    return {"by the member": ADDRESSES[ACTOR] == CALLER, "by its operator": s.is_operator(ACTOR, CALLER)}
+    return {
+        "by the member": ADDRESSES[ACTOR] == CALLER,
+        "by its operator": s.is_operator(ACTOR, CALLER),
+    }
 
 
 def commit(s: State, check: Check) -> Scene:
@@ -51,7 +54,9 @@ def top_up(s: State, check: Check) -> Scene:
         [account],
         Effects(staked={m: pick(account == ADDRESSES[m], VALUE) for m in MEMBERS}),
         lambda after: {
-            "it seats nobody": And(*(after.member(m).seating == s.member(m).seating for m in MEMBERS))
+            "it seats nobody": And(
+                *(after.member(m).seating == s.member(m).seating for m in MEMBERS)
+            )
         },
         lambda _: {"a top-up": VALUE != 0},
         in_callback=TRUE,
@@ -152,5 +157,7 @@ def review(s: State, check: Check) -> Scene:
         [],
         Effects(unseated={m: le(s.member(m).end_of_chain, s.tail) for m in MEMBERS}),
         lambda _: {},
-        lambda after: {"one is dropped": And(s.member(0).is_seated, Not(after.member(0).is_seated))},
+        lambda after: {
+            "one is dropped": And(s.member(0).is_seated, Not(after.member(0).is_seated))
+        },
     )

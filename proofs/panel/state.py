@@ -159,7 +159,10 @@ class State:
     @classmethod
     def any(cls, contract: Contract) -> "State":
         # A balance is under 2**100, and an account's count of requests is under half its most.
-        balance, count = contract.constants["accounts.ONE_WEI"], contract.constants["accounts.COVER_AT"]
+        balance, count = (
+            contract.constants["accounts.ONE_WEI"],
+            contract.constants["accounts.COVER_AT"],
+        )
         zeros = 2**256 - (balance << 100) | 1 << count - 1
         account = Cell(contract.slot("accounts.words"), (word(0),))
         s = cls(contract, Storage(pinned=((account, zeros, 0),)))

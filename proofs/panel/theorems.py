@@ -65,9 +65,21 @@ def theorem(contract: Contract, check: Check) -> Theorem:
 
     code = [bytes.fromhex(contract.runtime_code), *immutables(contract)]
     data = [contract.selector(check.signature), *scene.arguments]
-    assumptions = [terms_are_valid(), NOW != 0, fits(NOW, 36), CALLER != 0, CALLER == scene.caller]
+    assumptions = [terms_are_valid(), NOW != 0, fits(NOW, 36), CALLER != 0, scene.caller == CALLER]
     return Theorem(
-        Call(code, data, word(scene.caller), VALUE, before.storage, BASE_FEE, reenter, contract.decimal_pcs, widths(contract), follows_reverts=scene.must_pass is not None, commutes=check.case == 'short of its price'),
+        Call(
+            code,
+            data,
+            word(scene.caller),
+            VALUE,
+            before.storage,
+            BASE_FEE,
+            reenter,
+            contract.decimal_pcs,
+            widths(contract),
+            follows_reverts=scene.must_pass is not None,
+            commutes=check.case == "short of its price",
+        ),
         [*assumptions, before.invariant(), before.operator_is_sound(CALLER), *scene.assumptions],
         claims,
         lambda o: scene.witnesses(State(contract, o.storage)),
