@@ -1,6 +1,7 @@
 """Compiles a contract for the prover, which runs where the compiler is not installed."""
 
 import json
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,8 @@ ROOT = Path(__file__).parents[1]
 
 def build(name: str, root: Path = ROOT) -> Path:
     """The path of a `proofs.contract.Contract` as JSON, kept under a hash of its sources."""
-    path = ROOT / "build/proofs" / f"{name}-{source_digest(root, name)}.json"
+    own = zlib.crc32(Path(__file__).read_bytes())  # since this file decides the format
+    path = ROOT / "build/proofs" / f"{name}-{source_digest(root, name)}-{own:08x}.json"
     if not path.exists():
         bundle = FilesystemInputBundle([root])
         data = CompilerData(bundle.load_file(root / SOURCES[name]), bundle)
