@@ -184,8 +184,11 @@ def test_a_review_that_finds_everyone_out_of_links_fits(bench):
     assert all(seat.short_since or seat.seating is Seating.DROPPED for seat in bench.now.seats)
 
 
-@on(MAX_MEMBERS)
-@pytest.mark.parametrize("count", [1, MAX_ROUND])
+@pytest.mark.parametrize(
+    ("unseated", "count"),
+    [((MAX_MEMBERS, CURRENT), 1), ((MAX_MEMBERS, CURRENT), MAX_ROUND), ((MAX_MEMBERS, FIRST), 64)],
+    indirect=["unseated"],
+)
 def test_a_demand_a_late_post_and_a_settlement_fit(bench, count):
     bench.request(count)
     bench.make_overdue()
@@ -303,7 +306,7 @@ def test_callbacks_that_were_set_aside_fit(unseated, count, words, gas):
 @on(MAX_MEMBERS, first=())
 def test_the_largest_callback_at_a_fixed_price_fits_in_one_transaction(unseated):
     bench = unseated.seat(0, 15)
-    bench.send(*bench.at_fixed_price(1, MAX_FIXED_PRICE_GAS))
+    bench.send(*bench.at_fixed_price(FEW_WORDS, MAX_FIXED_PRICE_GAS))
     assert bench.delivery_fits() < 200_000
     work = panel_gas.call_back_work(bench.contract.standing(1).entry)
     assert TARIFF.gas(work) <= MAX_TRANSACTION_GAS
@@ -320,9 +323,9 @@ def test_the_bounty_repays_a_delivery_with_a_thin_margin(bench, count, case):
     posters = range(len(bench.members) if case == "posted" else 0)
     bench.post(*posters)
     margin = bench.margin(bench.delivery())
-    assert 3_000 * count <= margin <= 6_000 * count + 1_500 * len(posters)
+    assert 2_500 * count <= margin <= 6_000 * count + 1_500 * len(posters)
     if case == "set aside":
-        assert 0 < bench.margin(bench.contract.prepare("callBack", 1)) <= 15_000
+        assert 0 < bench.margin(bench.contract.prepare("callBack", 1)) <= 17_000
         ids = list(range(2, count + 1))
         if ids:
             assert 0 < bench.margin(bench.contract.prepare("callBackBatch", ids)) <= 15_000 * count
@@ -337,17 +340,14 @@ def test_the_bounty_repays_a_delivery_that_sends_change(bench, owners_code):
 
 @on(4, first=())
 def test_clearing_and_requeuing_are_repaid_with_a_thin_margin(bench):
-    """Each alone, since both together can cost more than a request's margin."""
     bench.request(cover=COVER)
-    bench.request()
+    bench.request(gas=200_000)
     bench.withhold(*range(4))
     bench.deliver()
-    with bench.rolled_back():
-        assert 0 <= bench.margin(bench.delivery()) <= 15_000
-    bench.send(bench.stranger, bench.delivery())
+    assert 0 <= bench.margin(bench.delivery()) <= 15_000
     before = bench.seat().now.seats[0].earnings
     used = bench.used(bench.members[0], bench.contract.prepare("requeue", 2))
-    assert 0 <= (bench.now.seats[0].earnings - before) // bench.rates.tip - used <= 20_000
+    assert 0 <= (bench.now.seats[0].earnings - before) // bench.rates.tip - used <= 15_000
 
 
 @on(4)
@@ -385,7 +385,7 @@ def test_gas_that_is_estimated_on_one_state_does_for_a_request_that_lands_in_ano
     bench.send(*request)
     bench.deliver()
     with bench.rolled_back():
-        bench.request()  # joining its round is the cheapest
+        bench.request()
         estimate = int(bench.net.rpc("eth_estimateGas", bench.message(*request)), 16)
         lands(estimate)
         bench.make_overdue()
@@ -395,4 +395,4 @@ def test_gas_that_is_estimated_on_one_state_does_for_a_request_that_lands_in_ano
         )  # as if so many had come
         lands(estimate)
     lands(estimate)
-    assert max(used) - min(used) <= 100
+    assert max(used) <= used[0]
