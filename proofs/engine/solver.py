@@ -22,12 +22,12 @@ def is_ruled_out_in_integers(facts: Sequence[Term], question: Term) -> bool:
     integers = Integers(terms)
     asserted = [f"(assert {integers.truth(term)})" for term in terms]
     script = "\n".join(["(set-logic QF_UFLIA)", *integers.lines, *asserted, "(check-sat)"])
-    # Each of these is at times lost where the other is not.
+    # Each of these is at times lost where the other is not. Yices may then exit without a word.
     for command in ([YICES, "--timeout=1"], [Z3, "-in", f"-T:{INTEGER_SECONDS}"]):
         done = subprocess.run(command, input=script, capture_output=True, text=True, check=False)
         if (answer := done.stdout.strip()) in ("sat", "unsat"):
             return answer == "unsat"
-        if answer not in ("unknown", "timeout"):
+        if answer not in ("unknown", "timeout", ""):
             raise RuntimeError(f"the solver said {answer!r}")
     return False
 

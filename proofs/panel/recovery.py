@@ -88,6 +88,10 @@ def call_back(s: State, check: Check) -> Scene:
     payer = PAYERS[check.case]
     caller = STRANGER if payer is CREDIT else OPERATOR
     s, assumptions = kept(s.called_by(caller), payer)
+    if payer.returns_change:
+        # These only save paths.
+        s = s.store(s.cell("records.spent", ID), 0)
+        assumptions.append(is_affordable(Record(s, ID).entry, 60))
     return Scene(
         s,
         [ID],

@@ -85,7 +85,7 @@ def native(s: State, check: Check) -> Scene:
 def at_fixed_price(s: State, check: Check) -> Scene:
     s = _routed(s, ACCOUNT, s.constant("accounts.ALLOWED"))
     if check.case == "at its price":
-        return _request(s, [ACCOUNT, WORDS, GAS, DEPTH, 2**255])
+        return _request(s, [ACCOUNT, WORDS, GAS, DEPTH, 2**256 - 1])
 
     # It opens a round behind three others, and so owes a surcharge on today's price.
     s, most = s.with_queue(rounds=3, size=s.constant("terms.MAX_ROUND")), unknown("most", 100)
