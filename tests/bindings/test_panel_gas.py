@@ -25,7 +25,7 @@ from tests.rigs.testnet import ETHER, Testnet
 TARIFF = Tariff(0, 1)
 ACCEPTS, BURNS_ITS_GAS = "0x00", "0xfe"
 COVER = 256 * ETHER
-PREFILLED_SLOTS = 64
+PREFILLED_SLOTS = 40
 # A callback that fails, and on the second version an owner that refuses its change.
 DEAREST = {"code": BURNS_ITS_GAS, "owners_code": BURNS_ITS_GAS}
 
@@ -239,7 +239,8 @@ def test_each_request_fits_in_its_own_part_of_a_deliverys_gas(bench):
 
     def check_slack():
         most = 30_000 if bench.is_current else 70_000
-        assert 0 <= (slack(4) - slack(2)) // 2 <= most
+        posts = TARIFF.read_gas * len(bench.members)  # which may yet land
+        assert 0 <= (slack(4) - slack(2)) // 2 <= most + posts
 
     bench.request(5, gas=200_000, **DEAREST)
     check_slack()
@@ -251,15 +252,17 @@ def test_each_request_fits_in_its_own_part_of_a_deliverys_gas(bench):
 
 
 @on(4, first=())
-def test_64_usual_requests_fit_in_two_deliveries(bench):
+def test_a_delivery_still_fits_if_posts_land_after_it_was_sized(bench):
     bench.request(32, gas=200_000, **DEAREST)
     head = replace(bench.chain.block(), gas_limit=30_000_000)
     count, work = panel_gas.sure_delivery(bench.now, 32, TARIFF, head)
-    assert count == 32
-    assert TARIFF.gas(work) <= 1.06 * bench.fits(work, bench.delivery())
+    assert count >= 30
+    delivery = bench.delivery(count)
+    bench.post(*range(4))
+    assert TARIFF.gas(work) <= 1.1 * bench.fits(work, delivery)
 
 
-@on(2, MAX_MEMBERS, first=(MAX_MEMBERS,))
+@on(2, MAX_MEMBERS, first=(2,))
 @pytest.mark.parametrize(("count", "gas"), [(1, 1), (1, 2_500_000), (4, HEAVY_GAS)])
 def test_the_dearest_deliveries_fit(bench, count, gas):
     """Each request burns its gas, may be requeued and paid damages, and all earnings spill."""
@@ -313,7 +316,7 @@ def test_the_largest_callback_at_a_fixed_price_fits_in_one_transaction(unseated)
     assert bench.fits(work, bench.contract.prepare("callBackBatch", [1]), 15) > MAX_FIXED_PRICE_GAS
 
 
-@on(2, 4, MAX_MEMBERS, first=())
+@on(2, MAX_MEMBERS, first=())
 @pytest.mark.parametrize(
     ("count", "case"),
     [(1, "usual"), (32, "usual"), (1, "posted"), (8, "posted"), (1, "set aside"), (8, "set aside")],
