@@ -13,7 +13,7 @@ SECONDS = 120
 """For one question."""
 INTEGER_SECONDS = 5
 """For a question in integers, before it is put in words instead."""
-YICES, Z3 = (Path(sys.executable).with_name(name) for name in ("yices-smt2", "z3"))
+YICES, Z3 = (str(Path(sys.executable).with_name(name)) for name in ("yices-smt2", "z3"))
 
 
 def is_ruled_out_in_integers(facts: Sequence[Term], question: Term) -> bool:

@@ -79,7 +79,9 @@ def subscribed(s: State, check: Check) -> Scene:
 def native(s: State, check: Check) -> Scene:
     owner, returns_change = unknown("owner", 160), int(check.case == "with change")
     s = _routed(s, s.constant("records.NO_ACCOUNT") if returns_change else owner)
-    return _request(s, [WORDS, unknown("asked_cover", 88), GAS, DEPTH, owner, returns_change], owner)
+    return _request(
+        s, [WORDS, unknown("asked_cover", 88), GAS, DEPTH, owner, returns_change], owner
+    )
 
 
 def at_fixed_price(s: State, check: Check) -> Scene:
