@@ -1,14 +1,21 @@
 """A member's work when nobody attacks it."""
 
+from types import SimpleNamespace
+
 import pytest
 
+from fairbit.bindings.panel import Entry
+from fairbit.bindings.panel_gas import whole_delivery_work
 from fairbit.bindings.service import RoundStatus
+from fairbit.chain.fees import largest_gas
 from fairbit.node.panel import jobs, upkeep
 from fairbit.node.panel.upkeep import usual_stake
+from fairbit.node.sending.outbox import MOST_IN_A_ROW
 from fairbit.protocol import request_words
 from fairbit.protocol.panel.members import Seating
-from fairbit.protocol.panel.terms import FEW_WORDS, MAX_FIXED_PRICE_GAS
+from fairbit.protocol.panel.terms import FEW_WORDS, MAX_FIXED_PRICE_GAS, MAX_MEMBERS, MAX_ROUND
 from tests.node.timeline import logged
+from tests.node.views import TARIFF
 from tests.rigs.council import BLOCK_TIME
 from tests.rigs.testnet import ETHER
 
@@ -61,6 +68,14 @@ def test_a_long_round_takes_one_block_whatever_its_callbacks_declare(council):
     first = council.request(70, gas=400_000)
     council.run_until(lambda: council.state().head > first)
     assert council.state().head == first + 70
+
+
+@pytest.mark.parametrize("members", [4, MAX_MEMBERS])
+def test_the_deliveries_of_a_full_round_of_usual_callbacks_can_all_be_in_flight(members):
+    usual = Entry(callback_gas=200_000, words=1, cover=1, price=1, index=0)
+    each = [usual] * -(-MAX_ROUND // MOST_IN_A_ROW)
+    work = whole_delivery_work(each, members, demanded=False)
+    assert TARIFF.gas(work) <= largest_gas(SimpleNamespace(gas_limit=30_000_000))
 
 
 def test_callbacks_that_will_be_set_aside_take_no_room_in_a_delivery(council):

@@ -27,6 +27,8 @@ from fairbit.node.sending.sizing import Futile, size_up
 # A pool keeps 16 transactions an account. Some of that room is kept for protecting deposits.
 _MOST_PENDING = 15
 _MOST_PENDING_ROUTINE = 8
+# Of jobs that follow one another: enough for a panel's full round, with callbacks of 200,000 gas.
+MOST_IN_A_ROW = 11
 _MOST_COUNTER_BIDS = 5
 _MOST_VERSIONS = 16
 _MOST_UNREAD = 256
@@ -157,7 +159,8 @@ class Outbox:
         """Returns whether there is room for another job."""
         assert self._mined is not None
         nonce = next(n for n in count(self._mined) if self._slots.get(n, _Slot()).job is None)
-        if nonce - self._mined >= (_MOST_PENDING if job.protects else _MOST_PENDING_ROUTINE):
+        most = _MOST_PENDING_ROUTINE if job.follows is None else MOST_IN_A_ROW
+        if nonce - self._mined >= (_MOST_PENDING if job.protects else most):
             return False
         if self._must_wait(job):
             return True
