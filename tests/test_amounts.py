@@ -1,7 +1,7 @@
 import pytest
 
 from fairbit import FairbitError
-from fairbit.amounts import format_amount, parse_amount
+from fairbit.amounts import exact_amount, format_amount, parse_amount
 
 
 @pytest.mark.parametrize(
@@ -51,3 +51,8 @@ def test_a_key_typed_as_an_amount_is_not_echoed():
 )
 def test_amounts_read_well(wei, text):
     assert format_amount(wei) == text
+
+
+@pytest.mark.parametrize("wei", [0, 1, 10**18, 10**19, 13 * 10**17, 10**18 + 1, 2**88])
+def test_an_exact_amount_reads_back_as_itself(wei):
+    assert parse_amount(exact_amount(wei)) == wei

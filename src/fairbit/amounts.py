@@ -43,6 +43,12 @@ def parse_share(text: str) -> float:
     return share
 
 
+def exact_amount(wei: int) -> str:
+    """For a command that the reader is to run, so nothing is rounded."""
+    whole, part = divmod(wei, 10**18)
+    return f"{whole}.{part:018}".rstrip("0").rstrip(".") + "ether"
+
+
 def format_amount(wei: int) -> str:
     """For reading, cut to six significant digits."""
     if wei < 0:

@@ -114,7 +114,10 @@ def leave(link: Connection, unsigned: Unsigned = None) -> None:
 
 @connected(signs=True)
 def withdraw(link: Connection, to: Recipient = None, unsigned: Unsigned = None) -> None:
-    """Take out earnings, and with the member's key the stake, once no round needs it."""
+    """Take out earnings and stake.
+
+    The stake needs the member's own key, and is paid once no round needs it.
+    """
     keeper, panel = _keeper(link, unsigned), link.contracts.panel
     recipient = to or unsigned or link.wallet.address
     payout = keeper.withdraw(recipient)

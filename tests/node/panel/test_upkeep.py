@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from fairbit.amounts import parse_amount
 from fairbit.bindings.panel import Seat, Snapshot
 from fairbit.bindings.panel_versions import CURRENT, FIRST
 from fairbit.deployment.panel_terms import choose_terms
@@ -76,7 +77,7 @@ def test_an_operator_adds_no_more_than_the_spare_late_fees_and_those_that_it_saw
     for missing, unreplaced in ((0, -9 * FEE), (2 * FEE, 0), (3 * FEE, FEE)):
         assert joins(missing, unreplaced) == ([Step("join", missing)], None)
         steps, obstacle = joins(missing + 1, unreplaced)
-        assert (steps, f"fairbit panel stake {missing + 1}wei" in obstacle) == ([], True)
+        assert (steps, parse_amount(obstacle.split()[-1].strip("`"))) == ([], missing + 1)
 
 
 def test_after_a_forfeit_it_waits_for_the_rounds_that_name_it():

@@ -64,7 +64,10 @@ def explain_outsider(address: str, member: str, operator: Operator | None) -> st
             f" key and --member {member}"
         )
     named = "no operator" if operator is None else f"{operator.address} as its operator"
-    return f"{member} has named {named}: with its key, run `fairbit panel operator {address}`"
+    return (
+        f"{member} has named {named}. If this key is to serve the seat, run `fairbit panel operator"
+        f" {address}` with the member's key"
+    )
 
 
 class RoleTracker:

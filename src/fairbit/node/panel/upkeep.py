@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fairbit.amounts import format_amount
+from fairbit.amounts import exact_amount, format_amount
 from fairbit.bindings.panel import Seat, Snapshot
 from fairbit.bindings.panel_gas import WITHDRAWAL, post_work, seat_work
 from fairbit.chain.fees import Tariff
@@ -116,10 +116,8 @@ def stake_to_add(view: View, policy: Policy, wishes: Wishes) -> tuple[int, str |
     # than the spare late fees, and a few that it has seen taken.
     most = _SPARE_FEES * terms.late_fee + wishes.unreplaced_fees
     if needed and wishes.role is Role.OPERATOR and needed > most:
-        return 0, (
-            f"the stake is {format_amount(needed)} short: with the member's key, run `fairbit panel"
-            f" stake {needed}wei`"
-        )
+        command = f"fairbit panel stake {exact_amount(needed)}"
+        return 0, f"the stake is too small: with the member's key, run `{command}`"
     if not wishes.may_stake:
         return 0, "the day's forfeits and late fees are over max-daily-loss" if needed else None
     amount = max(min(wanted, spendable), 0)
