@@ -101,9 +101,10 @@ def open_fleet(block_time: int, *anvil_flags: object) -> Iterator[Fleet]:
 
 
 def megabytes(process: Any, field: str = "VmRSS") -> float:
-    """Resident now, or at its peak with `VmHWM`."""
-    status = Path(f"/proc/{process.pid}/status").read_text()
-    return int(status.partition(f"{field}:")[2].split()[0]) * 1024 / 10**6
+    """Resident now, or at its peak with `VmHWM`. A process that has exited has none."""
+    status = Path(f"/proc/{process.pid}/status").read_text() if process.running else ""
+    kilobytes, *_ = status.partition(f"{field}:")[2].split() or ["0"]
+    return int(kilobytes) * 1024 / 10**6
 
 
 def processor_seconds(process: Any) -> float:

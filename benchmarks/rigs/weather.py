@@ -1,6 +1,7 @@
 """Every fault at once, for a fleet of nodes: endpoints, crashes, reorgs and the price of gas."""
 
 import random
+import sys
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -54,6 +55,7 @@ class Weather:
 
     def blow(self, second: int) -> None:
         fleet = self._fleet
+        self._restart_failed_starts()
         if second % 11 == 10:
             name = self._random.choice(NODES[1:])
             fleet.nodes[name].kill()
@@ -84,6 +86,16 @@ class Weather:
         }
         counts["Empty transaction to cause a block"] = len(pokes)
         return counts
+
+    def _restart_failed_starts(self) -> None:
+        """As systemd would. A node may give up while it starts, but never once it has."""
+        for name, node in list(self._fleet.nodes.items()):
+            if not node.running:
+                if node.events("started"):
+                    raise AssertionError(f"a running node has exited: {node.err[-2000:]}")
+                print(f"restarting {name}: {node.err.strip()}", file=sys.stderr)
+                self.counts["Gave up while starting, and was started again"] += 1
+                self._fleet.start(name, self._urls[name])
 
     def _spoil(self, proxy: Any, legacy: bool) -> None:
         if legacy:

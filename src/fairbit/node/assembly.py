@@ -1,8 +1,9 @@
 """Which duties a node has. A new duty is added here, and the loop stays as it is."""
 
+from dataclasses import replace
+
 from fairbit.chain.keys import Key
 from fairbit.chain.rpc import Chain
-from fairbit.deployment.checked import Contracts
 from fairbit.deployment.file import Deployment
 from fairbit.node.delivery.duty import Delivery
 from fairbit.node.duty import Duty, Setup
@@ -33,12 +34,12 @@ def build_node(
         seed=seed or seed_of(key),
         totals=Totals(chain.transport.monotonic),
         dry_run=dry_run,
-        limit_percent=Contracts(chain, deployment).panel.rates.limit_percent if policy.panel else 0,
     )
     seats = Seats(setup)
     duties: list[Duty] = [seats]
     if deployment.coordinator is not None and policy.standby_for is None and not dry_run:
         duties.append(Delivery(setup, deployment.coordinator, seats))
     if policy.panel:
-        duties.insert(1, Membership(setup, bus))
+        duties.insert(1, membership := Membership(setup, bus))
+        setup = replace(setup, limit_percent=membership.limit_percent)
     return Node(setup, key, duties)

@@ -67,6 +67,11 @@ class Membership(Duty):
         if bus is not None:
             bus.listen(self._subject, self._receive)
 
+    @property
+    def limit_percent(self) -> int:
+        """The part of a gas limit that the chain charges for, by the panel's terms."""
+        return self._panel.rates.limit_percent
+
     def protect(self, cycle: Cycle) -> Iterable[Job]:
         state = self._read(cycle)
         self._open(state, cycle.moment)
