@@ -136,7 +136,7 @@ def absent_from_a_round(scene):
     scene.line.bus.publish = lambda subject, message: None
     scene.spoil(faults.drop, SEND)
     scene.request()
-    scene.run(1260)
+    scene.run(1380)  # the window, the last notice's grace, and two minutes without a seat
 
 
 def unable_to_renew(scene):
